@@ -1,0 +1,1 @@
+"""The ``radial-updates`` command."""

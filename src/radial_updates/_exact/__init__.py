@@ -1,0 +1,1 @@
+"""Noise-free answers. Shares no acceptance code with the samplers that it judges."""

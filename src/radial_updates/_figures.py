@@ -1,0 +1,34 @@
+"""The look of every figure, and saving one with bytes that repeat."""
+
+from pathlib import Path
+
+import matplotlib.style
+from matplotlib.figure import Figure
+
+from radial_updates._files.atomic import atomic_write
+
+STYLE_FILE = Path(__file__).with_name("journal.mplstyle")
+
+# Okabe and Ito's colour-blind-safe palette, in the order of the style file's cycle.
+BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = (f"C{index}" for index in range(6))
+EXACT = "black"
+
+_NO_DATES = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+
+
+def new_figure(height: float, width: float = 7.0) -> Figure:
+    """Return an empty figure in the shared style; sizes are inches, and 7 spans two columns."""
+    matplotlib.style.use(STYLE_FILE)
+    return Figure(figsize=(width, height))
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    """Write the figure in the format of the path's suffix, whole or not at all."""
+    kind = path.suffix.removeprefix(".").lower()
+    with atomic_write(path) as stream:
+        figure.savefig(stream, format=kind, metadata=_NO_DATES.get(kind))
+
+
+def literal(text: str) -> str:
+    """Return a user's text so that a label shows it as typed, and not as mathematics."""
+    return text.replace("$", r"\$")

@@ -1,0 +1,1 @@
+"""Reading chains, and writing files whole or not at all."""

@@ -1,0 +1,1 @@
+"""The radius alone: formulas, substitutions, proposals and the compiled walk."""

@@ -1,0 +1,18 @@
+"""The rule that keeps rounding noise from deciding a Metropolis step."""
+
+import numpy as np
+
+from radial_updates._types import Numeric
+
+#: The largest error that rounding may cause in an acceptance probability.
+NOISE_TOLERANCE = 1e-3
+
+
+def is_resolved(change: Numeric, noise: Numeric) -> Numeric:
+    """Tell whether a change of V_eff, known only up to +-noise, may decide a step.
+
+    Far out, V and d ln r can cancel and leave only rounding error. Such a proposal is rejected
+    and counted. The rule is the same for a step and its reverse, so detailed balance holds. A
+    large change may carry large noise, as on the way down cosh z from z = 200. NaN is unresolved.
+    """
+    return noise <= NOISE_TOLERANCE * np.maximum(np.abs(change), 1.0)

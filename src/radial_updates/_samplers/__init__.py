@@ -1,0 +1,1 @@
+"""Updates of a whole configuration in R^d, their warm-up and the driver."""
