@@ -33,7 +33,7 @@ class Substitution:
 def log_jacobian(substitution: Substitution, z: Numeric, log_radius: Numeric, dim: int) -> Numeric:
     """Return ln|det J| = (d - 1) ln f(z) + ln f'(z) = d ln r + ln(d ln r / dz).
 
-    The effective potential (Definition 3.11) is V_eff = V - ln|det J|.
+    The effective potential (Definition 3.13) is V_eff = V - ln|det J|.
     """
     return dim * log_radius + substitution.log_derivative(z)
 
