@@ -1,0 +1,1 @@
+"""The steps of the pipeline. Run one by hand as ``python -m scripts.<experiment>.<step>``."""
