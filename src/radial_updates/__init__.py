@@ -10,18 +10,35 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from radial_updates._errors import InputError
     from radial_updates._radial.substitutions import Substitution
+    from radial_updates._samplers.compose import compose
+    from radial_updates._samplers.hmc import HMC
+    from radial_updates._samplers.radial import Radial, radial_update
+    from radial_updates._samplers.run import Run
+    from radial_updates._samplers.sample import sample
 
 __version__ = "1.0.0"
 
 __all__ = [
+    "HMC",
     "InputError",
+    "Radial",
+    "Run",
     "Substitution",
+    "compose",
+    "radial_update",
+    "sample",
 ]
 
 # Names load on first use, so that the command line and plot jobs never pay for numba.
 _HOMES = {
+    "HMC": "_samplers.hmc",
     "InputError": "_errors",
+    "Radial": "_samplers.radial",
+    "Run": "_samplers.run",
     "Substitution": "_radial.substitutions",
+    "compose": "_samplers.compose",
+    "radial_update": "_samplers.radial",
+    "sample": "_samplers.sample",
 }
 
 

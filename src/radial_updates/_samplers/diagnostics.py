@@ -1,0 +1,126 @@
+"""Reasons to doubt a run. They use quantiles only, since a heavy tail may have no moments."""
+
+import math
+import sys
+from collections.abc import Iterator
+
+import numpy as np
+
+from radial_updates._analysis.gamma import gamma_method
+from radial_updates._radial.acceptance import is_resolved
+from radial_updates._samplers.frame import log_norm
+from radial_updates._samplers.target import Target
+from radial_updates._types import Array
+
+#: Effective draws that each chain should hold.
+_ENOUGH = 100
+#: The largest split R-hat of chains that agree.
+_AGREEMENT = 1.05
+#: A size of x or of -V that no ordinary target makes typical.
+_ASTRONOMICAL = 1e100
+#: An edge cuts off mass if the density there is within e^-this of that at a draw.
+_NEGLIGIBLE = 6.0
+
+
+def diagnose(
+    draws: Array,
+    values: Array,
+    target: Target,
+    failures: int,
+    failed_moves: list[tuple[Array, Array]],
+) -> list[str]:
+    """Return a sentence for each sign of trouble, the likeliest cause first."""
+    farthest = np.maximum(draws.max(axis=2), -draws.min(axis=2))
+    if np.mean((farthest > _ASTRONOMICAL) | (values < -_ASTRONOMICAL), axis=1).max() > 0.2:
+        return [
+            f"The radius ran away, to |x| = {farthest.max():.1e} and V = {values.min():.3g}. "
+            "The density is improper, or a log-density was passed: the potential is V = -ln p. "
+            "Check the sign, and that every parameter has a proper prior."
+        ]
+    doubts = []
+    size = np.median(np.abs(values))
+    if not is_resolved(0.0, 2 * sys.float_info.epsilon * size):
+        doubts.append(
+            f"The potential is about {size:.1e}, so rounding hides its changes and steps were "
+            "rejected. Leave out its constant, or start closer to the bulk."
+        )
+    with target.watching():
+        if any(_cuts_off_mass(target, draws, *move) for move in failed_moves):
+            doubts.append(
+                f"{failures} proposals were rejected for a NaN or an overflow, some where the "
+                "density is not small, so mass may be cut off. Return +inf outside the support, "
+                "compute the potential in logarithms, and check that the density is proper."
+            )
+        return doubts + _mixing(draws, values)
+
+
+def _cuts_off_mass(target: Target, draws: Array, good: Array, bad: Array) -> bool:
+    """Find the edge of the failures between two points, and weigh it against the good point.
+
+    The weight is exp(-V) r^d, the mass per unit of ln r.
+    """
+    span = np.nan_to_num(bad) - good
+    # Bisect the logarithm of the way, as the two points may be many orders of magnitude apart.
+    inner, outer = -745.0, 0.0
+    for _ in range(60):
+        middle = (inner + outer) / 2
+        finite = target.potential(good + math.exp(middle) * span) < math.inf
+        inner, outer = (middle, outer) if finite else (inner, middle)
+    near = good + math.exp(inner) * span
+    low, centre, high = np.quantile(
+        draws[0, :: len(draws[0]) // 200 + 1], [0.25, 0.5, 0.75], axis=0
+    )
+    spread = np.where(high > low, high - low, 1.0)
+    # Radii below the bulk's own carry no extra volume.
+    growth = np.diff(np.fmax(log_norm((np.array([good, near]) - centre) / spread), 0.0))[0]
+    return target.potential(near) - target.potential(good) - good.size * growth < _NEGLIGIBLE
+
+
+def _mixing(draws: Array, values: Array) -> list[str]:
+    chains, length = values.shape
+    needed = _ENOUGH * chains
+    if length < _ENOUGH:
+        return [f"Too few effective draws: {length} draws a chain cannot be judged. Take more."]
+    scores = [(name, *_score(series)) for name, series in _observables(draws, values)]
+    doubts = []
+    name, _, r_hat = max(scores, key=lambda score: score[2])
+    if r_hat > _AGREEMENT:
+        doubts.append(
+            f"The chains disagree, with each other or with their own past: R-hat of {name} is "
+            f"{r_hat:.2f}. Raise warmup and draws; if that does not help, look for separate modes."
+        )
+    name, effective, _ = min(scores, key=lambda score: score[1])
+    if effective < needed:
+        doubts.append(
+            f"Too few effective draws: {effective:.0f} for {name}, where {needed} are needed. "
+            "Raise draws, or reparametrise the target to be closer to elliptical."
+        )
+    return doubts
+
+
+def _observables(draws: Array, values: Array) -> Iterator[tuple[str, Array]]:
+    for axis in range(draws.shape[2]):
+        yield f"x[{axis}]", np.ascontiguousarray(draws[:, :, axis])
+    if values.min() < values.max():
+        yield "the potential", values
+
+
+def _score(series: Array) -> tuple[float, float]:
+    """Return the least effective size and the largest R-hat of the median and the two tails."""
+    low, median, high = np.quantile(series, [0.05, 0.5, 0.95], method="nearest")
+    if series.min() == series.max():
+        return 1.0, math.inf
+    effective, r_hat = float(series.size), 1.0
+    for event in (series < low, series < median, series > high):
+        if event.any():
+            indicator = event.astype(float)
+            effective = min(effective, series.size / (2 * gamma_method(indicator).tau_int))
+            r_hat = max(r_hat, _split_r_hat(indicator))
+    return effective, r_hat
+
+
+def _split_r_hat(series: Array) -> float:
+    """Return sqrt(total variance / variance within the halves of the chains)."""
+    half = series.shape[1] // 2
+    halves = np.concatenate([series[:, :half], series[:, -half:]])
+    return math.sqrt(1 + halves.mean(axis=1).var(ddof=1) / halves.var(axis=1).mean())

@@ -1,0 +1,104 @@
+"""Learn a centre and a shape from windows of draws, with estimators that need no moments."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from radial_updates._samplers.frame import Frame, log_norm, polar
+from radial_updates._types import Array
+
+_SHORTEST_WINDOW = 20
+_ITERATIONS = 4
+
+
+def window_ends(warmup: int) -> set[int]:
+    """Return the steps after which the frame is learnt anew.
+
+    The windows double in length. The last tenth of warm-up only tunes the step sizes.
+    """
+    ends, end = set(), warmup - warmup // 10
+    while end >= _SHORTEST_WINDOW:
+        ends.add(end)
+        end //= 2
+    return ends
+
+
+def learn_frame(frame: Frame, draws: Array) -> Frame:
+    """Return the frame in which the draws are centred and round, with a median radius of 1.
+
+    Each estimate is a correction to the present frame. Draws that leave it undefined, because
+    the chain stood still or ran away, keep the frame as it is.
+    """
+    try:
+        learnt = _corrected(frame, frame.whiten(draws))
+        usable = (
+            np.isfinite(log_norm(learnt.whiten(draws[-1]))) and np.isfinite(learnt.scales).all()
+        )
+    except np.linalg.LinAlgError:
+        return frame
+    return learnt if usable else frame
+
+
+def _corrected(frame: Frame, y: Array) -> Frame:
+    count, dim = y.shape
+    shift = _shrunk(weighted_centre, y)[0]
+    stretch = np.exp(_shrunk(_log_scales, y - shift)[0])
+    y = (y - shift) / stretch
+    scales, mixing = frame.scales, frame.mixing
+    if mixing is None:
+        scales = scales * stretch
+    else:
+        mixing = mixing * stretch
+    if dim > 1 and count >= 3 * dim:
+        correlation, signal = _shrunk(_correlation, y)
+        # A dense frame costs d^2 an evaluation, so it needs more signal than noise to begin.
+        if mixing is not None or signal > 0.5:
+            factor = np.linalg.cholesky(np.eye(dim) + correlation)
+            mixing = factor if mixing is None else mixing @ factor
+            y = np.linalg.solve(factor, y.T).T
+    median_radius = np.exp(np.median(log_norm(y)))
+    return Frame(frame.centre + frame.push(shift), scales * median_radius, mixing)
+
+
+def _shrunk(estimator: Callable[[Array], Array], y: Array) -> tuple[Array, float]:
+    """Return an estimate times the share of it that is signal, and that share.
+
+    The noise of the two halves of the window is independent, so their product holds signal only.
+    In many dimensions, unshrunk noise would spoil a frame that is already right.
+    """
+    first, second = (estimator(half) for half in np.array_split(y, 2))
+    signal = np.clip(
+        np.nan_to_num(4 * np.sum(first * second) / np.sum((first + second) ** 2)), 0, 1
+    )
+    return signal * estimator(y), signal
+
+
+def weighted_centre(y: Array) -> Array:
+    """Return the mean of the rows with weights 1 / (r^2 + the 10 % quantile of r^2)."""
+    centre = np.median(y, axis=0)
+    for _ in range(_ITERATIONS):
+        log_radius = np.nan_to_num(log_norm(y - centre), nan=-745.0)
+        weights = 1 / (1 + np.exp(2 * (log_radius - np.quantile(log_radius, 0.1))))
+        centre = weights @ y / weights.sum()
+    return centre
+
+
+def _log_scales(y: Array) -> Array:
+    """Return the logarithms of Tyler's shape, restricted to a diagonal and to determinant 1."""
+    directions, log_scales = polar(y)[1], np.zeros(y.shape[1])
+    for _ in range(_ITERATIONS):
+        log_scales += 0.5 * np.log(np.mean(polar(directions / np.exp(log_scales))[1] ** 2, axis=0))
+        log_scales -= log_scales.mean()
+    return log_scales
+
+
+def _correlation(y: Array) -> Array:
+    """Return the off-diagonal correlations of Tyler's shape S = mean of u u^T / (u^T S^-1 u)."""
+    directions = polar(y)[1]
+    identity = shape = np.eye(y.shape[1])
+    for _ in range(_ITERATIONS):
+        weights = 1 / np.sum(directions * np.linalg.solve(shape, directions.T).T, axis=1)
+        shape = (directions.T * weights) @ directions
+        shape = shape / np.diag(shape).mean() + 1e-9 * identity
+    widths = np.sqrt(np.diag(shape))
+    return shape / np.outer(widths, widths) - identity
