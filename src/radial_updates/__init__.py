@@ -8,8 +8,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from radial_updates._analysis.gamma import Estimate, gamma_method
     from radial_updates._errors import InputError
     from radial_updates._radial.substitutions import Substitution
+    from radial_updates._radial.walk import Chain
+    from radial_updates._recipe.sample_radius import sample_radius
     from radial_updates._samplers.compose import compose
     from radial_updates._samplers.hmc import HMC
     from radial_updates._samplers.radial import Radial, radial_update
@@ -20,25 +23,33 @@ __version__ = "1.0.0"
 
 __all__ = [
     "HMC",
+    "Chain",
+    "Estimate",
     "InputError",
     "Radial",
     "Run",
     "Substitution",
     "compose",
+    "gamma_method",
     "radial_update",
     "sample",
+    "sample_radius",
 ]
 
 # Names load on first use, so that the command line and plot jobs never pay for numba.
 _HOMES = {
+    "Chain": "_radial.walk",
+    "Estimate": "_analysis.gamma",
     "HMC": "_samplers.hmc",
     "InputError": "_errors",
     "Radial": "_samplers.radial",
     "Run": "_samplers.run",
     "Substitution": "_radial.substitutions",
     "compose": "_samplers.compose",
+    "gamma_method": "_analysis.gamma",
     "radial_update": "_samplers.radial",
     "sample": "_samplers.sample",
+    "sample_radius": "_recipe.sample_radius",
 }
 
 
