@@ -1,0 +1,110 @@
+"""The densities on which the samplers are measured, and the measure of effective draws."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+# Rubin's (1981) coaching effects and their standard errors.
+EFFECTS = np.array([28.0, 8, -3, 7, -1, 1, 18, 12])
+ERRORS = np.array([15.0, 10, 16, 11, 9, 11, 10, 18])
+
+
+@dataclass(frozen=True)
+class Density:
+    """A potential written for NumPy or jax.numpy (``xp``), and its gradient for NumPy."""
+
+    dim: int
+    potential: Callable[..., Any]
+    gradient: Callable[[np.ndarray], np.ndarray]
+    #: Points -> the squared radius; for an elliptical density, that of its own metric.
+    radius_squared: Callable[[np.ndarray], np.ndarray] = lambda x: np.sum(x * x, axis=-1)
+
+
+def _placement(dim: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return a centre up to 20 off the origin in each coordinate, and scales from 1 to 10."""
+    rng = np.random.default_rng([seed, dim])
+    return rng.uniform(-20, 20, dim), rng.permutation(np.geomspace(1, 10, dim))
+
+
+def student_t(dim: int, nu: float, seed: int) -> Density:
+    """An off-centre Student-t with unequal scales; r^2 / d has the law F(d, nu)."""
+    centre, scales = _placement(dim, seed)
+
+    def potential(x, xp=np):
+        y = (x - centre) / scales
+        return (nu + dim) / 2 * xp.log1p(y.dot(y) / nu)
+
+    def gradient(x):
+        y = (x - centre) / scales
+        return (nu + dim) / (nu + y.dot(y)) * y / scales
+
+    return Density(dim, potential, gradient, lambda x: np.sum(((x - centre) / scales) ** 2, -1))
+
+
+def gaussian(dim: int, seed: int) -> Density:
+    """A normal law, placed like ``student_t``."""
+    centre, scales = _placement(dim, seed)
+
+    def potential(x, xp=np):
+        y = (x - centre) / scales
+        return y.dot(y) / 2
+
+    return Density(
+        dim,
+        potential,
+        lambda x: (x - centre) / scales**2,
+        lambda x: np.sum(((x - centre) / scales) ** 2, -1),
+    )
+
+
+def correlated_cauchy(dim: int) -> Density:
+    """A Cauchy law with correlations 0.8^|i - j|."""
+    precision = np.linalg.inv(0.8 ** np.abs(np.subtract.outer(range(dim), range(dim))))
+    return Density(
+        dim,
+        lambda x, xp=np: (1 + dim) / 2 * xp.log1p(x @ precision @ x),
+        lambda x: (1 + dim) / (1 + x @ precision @ x) * (precision @ x),
+        lambda x: np.sum(x @ precision * x, -1),
+    )
+
+
+def student_product(dim: int, nu: float) -> Density:
+    """Independent Student-t coordinates, whose far mass lies along the axes."""
+    return Density(
+        dim,
+        lambda x, xp=np: (nu + 1) / 2 * xp.log1p(x * x / nu).sum(),
+        lambda x: (nu + 1) * x / (nu + x * x),
+    )
+
+
+def eight_schools() -> Density:
+    """Non-centred, in x = (mu, ln tau, eta), with mu ~ N(0, 5^2) and tau ~ half-Cauchy(5)."""
+
+    def potential(x, xp=np):
+        mu, tau, eta = x[0], xp.exp(x[1]), x[2:]
+        misfit = (mu + tau * eta - EFFECTS) / ERRORS
+        prior = mu * mu / 50 + xp.log1p(tau * tau / 25) - x[1]
+        return prior + (eta.dot(eta) + misfit.dot(misfit)) / 2
+
+    def gradient(x):
+        mu, tau, eta = x[0], np.exp(x[1]), x[2:]
+        pull = (mu + tau * eta - EFFECTS) / ERRORS**2
+        by_log_tau = 2 * tau * tau / (25 + tau * tau) - 1 + tau * pull.dot(eta)
+        return np.concatenate([[mu / 25 + pull.sum(), by_log_tau], eta + tau * pull])
+
+    return Density(10, potential, gradient)
+
+
+def start(density: Density, seed: int) -> np.ndarray:
+    """Return a point near the origin."""
+    return np.random.default_rng(seed).uniform(-1, 1, density.dim)
+
+
+def effective_draws(density: Density, draws: np.ndarray) -> float:
+    """Return ArviZ's least bulk or tail effective size, over coordinates and the squared radius."""
+    import arviz
+
+    series = [*np.moveaxis(draws, -1, 0), density.radius_squared(draws)]
+    return min(float(arviz.ess(one, method=kind)) for one in series for kind in ("bulk", "tail"))

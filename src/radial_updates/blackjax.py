@@ -1,0 +1,180 @@
+"""Radial updates as a BlackJAX kernel, for use under ``jit``, ``vmap`` and ``scan``."""
+
+from collections.abc import Callable
+from numbers import Real
+from typing import Any, NamedTuple
+
+from radial_updates._errors import InputError, positive_number, whole_number
+from radial_updates._radial.acceptance import is_resolved
+from radial_updates._radial.overload import Overloaded
+from radial_updates._radial.proposals import as_proposal
+from radial_updates._radial.substitutions import Substitution, as_substitution
+from radial_updates._samplers.frame import log_norm
+from radial_updates._samplers.radial import default_sigma, radial_proposal
+
+try:
+    import jax
+    import jax.numpy as jnp
+    from blackjax.base import SamplingAlgorithm
+    from jax.flatten_util import ravel_pytree
+except ImportError as error:
+    raise ImportError("radial_updates.blackjax needs: pip install 'radial-updates[jax]'") from error
+
+__all__ = ["RadialInfo", "RadialState", "compose", "radial"]
+
+
+class RadialState(NamedTuple):
+    """The state of a chain that takes radial steps only."""
+
+    position: Any
+    logdensity: Any
+
+
+class RadialInfo(NamedTuple):
+    """The mean acceptance probability of a kernel's steps, and whether any was accepted."""
+
+    acceptance_rate: Any
+    is_accepted: Any
+
+
+def radial(
+    logdensity_fn: Callable[[Any], Any],
+    sigma: Any = None,
+    *,
+    steps: int = 1,
+    centre: Any = 0.0,
+    scale: Any = 1.0,
+    substitution: str | Substitution = "exp",
+    proposal: str = "normal",
+) -> SamplingAlgorithm:
+    """Return the radial update (Algorithms 1 and 2) as BlackJAX's pair of ``init`` and ``step``.
+
+    ``step`` also takes the state of another kernel, such as NUTS or HMC, and returns the same
+    type with its cached gradient renewed.
+
+    Args:
+        logdensity_fn: position -> ln p, where the position is any pytree of float arrays.
+        sigma: The standard deviation of the step in z. The default is sqrt(1/d).
+        steps: Radial steps per call; they share one evaluation of the gradient.
+        centre: The point that stays fixed: a number, or a pytree like the position.
+        scale: The unit of r, in the same form. It has no effect with ``exp``.
+        substitution: r = f(z). Use ``exp_sinh`` for power-law tails.
+        proposal: The law of the step: ``normal``, ``uniform``, ``bactrian`` or ``discrete``.
+    """
+    change_of_variable, law = as_substitution(substitution), as_proposal(proposal)
+    steps = whole_number("steps", steps)
+    if isinstance(sigma, Real):
+        positive_number("sigma", sigma)
+
+    def init(position: Any, rng_key: Any = None) -> RadialState:
+        return RadialState(position, logdensity_fn(position))
+
+    def step(rng_key: Any, state: Any) -> tuple[Any, RadialInfo]:
+        x, unravel = ravel_pytree(state.position)
+        if not jnp.issubdtype(x.dtype, jnp.floating):
+            raise InputError(f"the position must hold floats, not {x.dtype}")
+        origin = _flat_like("centre", centre, state.position).astype(x.dtype)
+        unit = _flat_like("scale", scale, state.position).astype(x.dtype)
+        size = jnp.asarray(default_sigma(x.size) if sigma is None else sigma, x.dtype)
+
+        def one_step(current: RadialState, key: Any) -> tuple[RadialState, RadialInfo]:
+            rng, offset = _Generator(key, x.dtype), current.position - origin
+            log_radius, shift = log_norm(offset / unit, jnp), size * law(rng, None)
+            stretch, log_weight = map(
+                _untraced,
+                radial_proposal(change_of_variable, _Traced(log_radius), _Traced(shift), x.size),
+            )
+            moved = origin + jnp.exp(stretch) * offset
+            proposed = RadialState(moved, logdensity_fn(unravel(moved)))
+            return _metropolis(current, proposed, log_weight, rng)
+
+        start = RadialState(x, state.logdensity)
+        end, infos = jax.lax.scan(one_step, start, jax.random.split(rng_key, steps))
+        state = state._replace(position=unravel(end.position), logdensity=end.logdensity)
+        if hasattr(state, "logdensity_grad"):
+            # A stale gradient makes the next trajectory irreversible, which biases the chain.
+            state = state._replace(logdensity_grad=jax.grad(logdensity_fn)(state.position))
+        return state, RadialInfo(infos.acceptance_rate.mean(), infos.is_accepted.any())
+
+    return SamplingAlgorithm(init, step)
+
+
+def compose(*algorithms: SamplingAlgorithm) -> SamplingAlgorithm:
+    """Return the algorithm that applies the given ones in turn, as ``compose(nuts, radial(...))``.
+
+    Its state is that of the first, so put NUTS or HMC first. Its info is the tuple of theirs.
+    """
+    if not algorithms:
+        raise InputError("compose needs at least one algorithm")
+
+    def step(rng_key: Any, state: Any) -> tuple[Any, tuple[Any, ...]]:
+        infos = []
+        for algorithm, key in zip(
+            algorithms, jax.random.split(rng_key, len(algorithms)), strict=True
+        ):
+            state, info = algorithm.step(key, state)
+            infos.append(info)
+        return state, tuple(infos)
+
+    return SamplingAlgorithm(algorithms[0].init, step)
+
+
+def _metropolis(
+    current: RadialState, proposed: RadialState, log_weight: Any, rng: "_Generator"
+) -> tuple[RadialState, RadialInfo]:
+    change = current.logdensity - proposed.logdensity - log_weight
+    # Only the Jacobian's size counts as noise. In float32 an ordinary constant in ln p, which
+    # blurs the host's steps just as much, would otherwise reject every step.
+    noise = 2 * jnp.finfo(proposed.position.dtype).eps * jnp.abs(log_weight)
+    usable = jnp.isfinite(change) & jnp.isfinite(proposed.position).all()
+    usable &= _untraced(is_resolved(_Traced(change), _Traced(noise)))
+    probability = jnp.where(usable, jnp.exp(-jnp.maximum(change, 0)), 0)
+    accepted = rng.random(None) < probability
+    chosen = jax.tree.map(lambda new, old: jnp.where(accepted, new, old), proposed, current)
+    return chosen, RadialInfo(probability, accepted)
+
+
+def _flat_like(name: str, value: Any, position: Any) -> Any:
+    """Spread a number, or a pytree that broadcasts to the position, over a flat vector."""
+
+    def spread(part: Any, branch: Any) -> Any:
+        return jax.tree.map(lambda leaf: jnp.broadcast_to(part, jnp.shape(leaf)), branch)
+
+    try:
+        if hasattr(position, "shape"):
+            value = jnp.asarray(value)
+        return ravel_pytree(jax.tree.map(spread, value, position))[0]
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be a number or match the position: {error}") from None
+
+
+class _Traced(Overloaded):
+    """A JAX value that NumPy's ufuncs accept."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+    def apply(self, operation: str, *operands: Any) -> "_Traced":
+        return _Traced(getattr(jnp, operation)(*map(_untraced, operands)))
+
+
+def _untraced(value: Any) -> Any:
+    return value.value if isinstance(value, _Traced) else value
+
+
+class _Generator:
+    """The two methods of NumPy's generator that the proposals use, on a JAX key."""
+
+    def __init__(self, key: Any, dtype: Any) -> None:
+        self._key = key
+        self._dtype = dtype
+
+    def standard_normal(self, size: None) -> Any:
+        return jax.random.normal(self._next_key(), dtype=self._dtype)
+
+    def random(self, size: None) -> Any:
+        return jax.random.uniform(self._next_key(), dtype=self._dtype)
+
+    def _next_key(self) -> Any:
+        self._key, key = jax.random.split(self._key)
+        return key
