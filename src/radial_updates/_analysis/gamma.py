@@ -7,9 +7,16 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from radial_updates._analysis.agreement import q_value
 from radial_updates._analysis.autocovariance import mean_products
+from radial_updates._analysis.diagnostics import chain_warnings, counter_warnings
 from radial_updates._analysis.replicas import as_replicas, centre
-from radial_updates._analysis.window import WindowedSum, products_to_window, windowed_sum
+from radial_updates._analysis.window import (
+    WINDOW_FACTOR,
+    WindowedSum,
+    products_to_window,
+    windowed_sum,
+)
 from radial_updates._errors import positive_number, whole_number
 from radial_updates._types import Array
 
@@ -58,7 +65,7 @@ class Estimate:
 
 
 def gamma_method(
-    series: ArrayLike | Sequence[ArrayLike], *, window_factor: float = 1.5
+    series: ArrayLike | Sequence[ArrayLike], *, window_factor: float = WINDOW_FACTOR
 ) -> Estimate:
     """Estimate the mean of a Markov chain, its error and the integrated autocorrelation time.
 
@@ -72,17 +79,22 @@ def gamma_method(
         InputError: A value is not a finite number, or a replica has fewer than 8 values.
     """
     window_factor = positive_number("window_factor", window_factor)
-    chain = centre(as_replicas(series))
+    replicas = as_replicas(series)
+    chain = centre(replicas)
     lengths = [len(replica) for replica in chain.deviations]
     gamma, summed = products_to_window(chain.deviations, window_factor, max(lengths) // 2)
     if summed is None:
         return _constant(sum(lengths), chain.mean)
     estimate = _estimate(gamma, summed, sum(lengths), chain.mean, chain.unit)
-    return replace(estimate)
+    q = q_value(chain.deviations, window_factor) if len(replicas) > 1 else None
+    warnings = counter_warnings(replicas) or (
+        estimate.warnings + chain_warnings(replicas, chain, gamma[0], estimate.tau_int, q)
+    )
+    return replace(estimate, warnings=warnings, q_value=q)
 
 
 def estimate_from_autocovariance(
-    gamma: Array, n: int, mean: float, window_factor: float = 1.5
+    gamma: Array, n: int, mean: float, window_factor: float = WINDOW_FACTOR
 ) -> Estimate:
     """Return the estimate from a stored Gamma(0), Gamma(1), ... of n values.
 
@@ -114,7 +126,7 @@ def autocorrelation(series: ArrayLike | Sequence[ArrayLike], max_lag: int) -> tu
     max_lag = whole_number("max_lag", max_lag, minimum=0)
     deviations = centre(as_replicas(series)).deviations
     lengths = [len(replica) for replica in deviations]
-    gamma, summed = products_to_window(deviations, 1.5, max(lengths) // 2)
+    gamma, summed = products_to_window(deviations, WINDOW_FACTOR, max(lengths) // 2)
     if summed is None:
         return np.full(max_lag + 1, np.nan), np.full(max_lag + 1, np.nan)
     if max_lag >= len(gamma):
@@ -134,7 +146,7 @@ def _estimate(
 ) -> Estimate:
     window = summed.window
     gamma = _unbiased(gamma[: window + 1], summed, n)
-    total = summed.total * (1 + (2 * window + 1) / n)
+    total = summed.unbiased_total(n)
     tau_int, error = float(total / (2 * gamma[0])), unit * math.sqrt(total / n)
     rho = gamma / gamma[0]
     too_short = _length_warnings(summed, tau_int, n)

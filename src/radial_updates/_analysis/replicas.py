@@ -20,6 +20,8 @@ class Centred:
     deviations: list[Array]
     mean: float
     unit: float
+    #: The largest absolute deviation.
+    largest: float
 
 
 def as_replicas(series: Any) -> list[Array]:
@@ -29,7 +31,7 @@ def as_replicas(series: Any) -> list[Array]:
     else:
         replicas = _rows(_as_floats(series))
     for index, replica in enumerate(replicas):
-        name = _name(index, replicas)
+        name = replica_name(index, replicas)
         if replica.ndim != 1:
             raise InputError(
                 f"{name} has shape {replica.shape}: pass one observable at a time, "
@@ -50,7 +52,7 @@ def centre(replicas: list[Array]) -> Centred:
         index = int(np.isfinite(ends).all(axis=1).argmin())
         place = int(np.isfinite(replicas[index]).argmin())
         raise InputError(
-            f"{_name(index, replicas)} has {replicas[index][place]} at index {place}: "
+            f"{replica_name(index, replicas)} has {replicas[index][place]} at index {place}: "
             "every value must be finite"
         )
     low, high = float(ends.min()), float(ends.max())
@@ -62,11 +64,12 @@ def centre(replicas: list[Array]) -> Centred:
         unit = math.ldexp(0.5, math.frexp(size)[1])
         replicas = [replica / unit for replica in replicas]
     mean = float(sum(replica.sum() for replica in replicas)) / sum(map(len, replicas))
-    return Centred([replica - mean for replica in replicas], origin + unit * mean, unit)
+    largest = max((high - origin) / unit - mean, mean - (low - origin) / unit)
+    return Centred([replica - mean for replica in replicas], origin + unit * mean, unit, largest)
 
 
 def _as_floats(values: Any) -> Array:
-    if np.ma.is_masked(values) if type(values) is not np.ndarray else False:
+    if type(values) is not np.ndarray and np.ma.is_masked(values):
         raise InputError("the series has masked values: a chain with gaps cannot be analysed")
     try:
         array = np.asarray(values)
@@ -92,5 +95,6 @@ def _rows(array: Array) -> list[Array]:
     return list(array)
 
 
-def _name(index: int, replicas: list[Array]) -> str:
+def replica_name(index: int, replicas: list[Array]) -> str:
+    """Return what messages call a replica."""
     return "the series" if len(replicas) == 1 else f"replica {index + 1}"

@@ -9,6 +9,9 @@ import numpy as np
 from radial_updates._analysis.autocovariance import DIRECT_LAGS, mean_products
 from radial_updates._types import Array
 
+#: Wolff's S.
+WINDOW_FACTOR = 1.5
+
 # A chain is anticorrelated if its tau_int is this many standard errors below 1/2, or if it is so
 # small that Wolff's window, which then closes at once, cannot be believed at any length.
 _ANTICORRELATED_SIGMAS = 3.5
@@ -28,6 +31,10 @@ class WindowedSum:
     closed: bool
     anticorrelated: bool = False
 
+    def unbiased_total(self, n: float) -> float:
+        """Return C (1 + (2W + 1) / n), which undoes subtracting a mean of n values (eq. 49)."""
+        return float(self.total * (1 + (2 * self.window + 1) / n))
+
 
 def windowed_sum(gamma: Array, n: int, window_factor: float) -> WindowedSum:
     """Sum Gamma up to the automatic window. The result is positive if Gamma(0) is."""
@@ -35,10 +42,10 @@ def windowed_sum(gamma: Array, n: int, window_factor: float) -> WindowedSum:
     tau = 0.5 + float(gamma[1 : window + 1].sum() / gamma[0])
     if tau < max(0.5 - _ANTICORRELATED_SIGMAS * math.sqrt(window / n), _SMALLEST_PLAIN_TAU):
         return _anticorrelated_sum(gamma, n, window_factor)
-    return WindowedSum(2 * tau * gamma[0], tau_relative_error(tau, window, n), window, closed)
+    return WindowedSum(2 * tau * gamma[0], relative_error(tau, window, n), window, closed)
 
 
-def tau_relative_error(tau: float, window: int, n: int) -> float:
+def relative_error(tau: float, window: int, n: int) -> float:
     """Return 2 sqrt((W + 1/2 - tau_int) / n), the relative error of tau_int (Wolff, eq. 42)."""
     # For a chain far too short, tau_int nears W + 1/2 and the formula would claim no error at all.
     return 2 * math.sqrt(max(window + 0.5 - tau, window / 2) / n)

@@ -1,0 +1,99 @@
+"""Signs that a chain has not reached equilibrium: a cold start, or a drift.
+
+Either inflates the tau_int of the whole chain and would hide behind the large error that follows.
+So each test takes its noise from what is left when the suspected fault is removed.
+"""
+
+import math
+from collections.abc import Sequence
+from statistics import NormalDist
+
+import numpy as np
+
+from radial_updates._analysis.window import WINDOW_FACTOR, products_to_window
+from radial_updates._types import Array
+
+# The tests see a replica as at most this many bin means, so they cost one pass over it.
+_BINS = 1024
+_FEWEST_VALUES = 32
+
+# The nominal chance that one test flags a healthy chain, shared out among the replicas.
+_FALSE_ALARM = 4e-4
+
+
+def equilibrium_warnings(deviations: Sequence[Array]) -> tuple[str, ...]:
+    """Return a warning about the first replica found out of equilibrium, if there is one."""
+    chains = {"the chain": deviations[0]}
+    if len(deviations) > 1:
+        # A drift that all replicas share may be too weak to show in any one of them.
+        shortest = min(map(len, deviations))
+        average = np.mean([replica[:shortest] for replica in deviations], axis=0)
+        chains = {"the average of the replicas": average}
+        chains |= {f"replica {i}": replica for i, replica in enumerate(deviations, 1)}
+    threshold = -NormalDist().inv_cdf(_FALSE_ALARM / (2 * len(chains)))
+    for name, chain in chains.items():
+        if len(chain) < _FEWEST_VALUES:
+            continue
+        width = -(-len(chain) // _BINS)
+        bins = chain[: len(chain) // width * width].reshape(-1, width).mean(axis=1)
+        start = _cold_start(bins, threshold)
+        if 0 < start <= len(bins) // 4:
+            return (
+                f"not in equilibrium: the start of {name} lies far from its second half; "
+                f"discard at least the first {start * width} of its values",
+            )
+        # A slow decay is far from straight over the whole chain, but nearly so in its second half.
+        if start or max(_drift(bins), _drift(bins[len(bins) // 2 :])) > threshold:
+            return (f"not in equilibrium: {name} drifts, so its mean depends on when it stopped",)
+    return ()
+
+
+def _cold_start(bins: Array, threshold: float) -> int:
+    """Return the number of leading bins that differ most from the second half; 0 if none do."""
+    half = len(bins) // 2
+    reference, offset = bins[half:], bins[half:].mean()
+    if reference.min() == reference.max():
+        return 0
+    reference = reference - offset
+    total, freedom = _noise(reference)
+    variance, running = reference.var(), np.concatenate([[0.0], np.cumsum(reference)])
+    leading = np.cumsum(bins[:half] - offset)
+    for length in sorted({min(2**k, half) for k in range(half.bit_length() + 1)}):
+        # In a skewed law a few values are far from normal, so they must also be unprecedented.
+        record = np.abs(running[length:] - running[:-length]).max()
+        error = math.sqrt(length * min(variance * length, total) + length**2 * total / half)
+        excess = abs(leading[length - 1])
+        if excess <= 2 * record or _sigmas(excess, error, freedom) <= threshold + 0.5:
+            continue
+        # One outlier among them moves their mean, but a cold start moves their median too.
+        if abs(np.sort(bins[:length])[length // 2] - offset) * length > excess / 4:
+            return int(np.argmax(leading**2 / np.arange(1, half + 1))) + 1
+    return 0
+
+
+def _drift(bins: Array) -> float:
+    """Return the slope of a straight line through the bins, in standard deviations."""
+    time = np.linspace(-1, 1, len(bins))
+    time /= np.linalg.norm(time)
+    slope = float(time @ bins)
+    total, freedom = _noise(bins - bins.mean() - slope * time)
+    # Rounding alone leaves a slope in a replica that is constant.
+    return _sigmas(slope, math.sqrt(total) + 1e-12 * np.abs(bins).max(), freedom)
+
+
+def _noise(deviations: Array) -> tuple[float, float]:
+    """Return the summed autocovariance C, and the degrees of freedom to which it is known."""
+    n = len(deviations)
+    gamma, summed = products_to_window([deviations], WINDOW_FACTOR, n // 2)
+    if summed is None:
+        return 0.0, n
+    # An anticorrelated chain gets the noise of an independent one, which errs on the quiet side.
+    return max(summed.unbiased_total(n), gamma[0]), n / (2 * summed.window + 1)
+
+
+def _sigmas(difference: float, error: float, freedom: float) -> float:
+    """Return the normal deviate that is about as rare as Student's t = difference / error."""
+    if error == 0:
+        return math.inf if difference else 0.0
+    t = min(abs(difference / error), 1e100)
+    return math.sqrt(max(freedom - 0.5, 0.5) * math.log1p(t * t / freedom))
