@@ -1,0 +1,110 @@
+"""Read the files, analyse each column, and report."""
+
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from radial_updates._cli.analyse.output import print_notes, print_refusals, print_results
+from radial_updates._cli.analyse.results import analyse_column
+from radial_updates._errors import InputError
+from radial_updates._files.chain import Dialect, check_size
+from radial_updates._files.read import read_chain
+from radial_updates._files.selection import Selection, find_column, is_label, listed, select
+from radial_updates._files.source import STDIN, display_name
+
+
+def run(arguments: Namespace) -> int:
+    """Return the exit status: 2 if a column was refused, though the others are reported."""
+    files = _read(arguments)
+    notes = [f"{each.file.name}: {note}" for each in files for note in each.file.notes]
+    try:
+        names = _chosen(files, arguments.column) or _shared(files, arguments.compare, notes)
+    finally:
+        print_notes(notes)
+    steps = sum(each.size(name) for name in names for each in files)
+    check_size(listed([each.file.name for each in files]), steps / len(names), len(names))
+
+    data_sets = [[each] for each in files] if arguments.compare else [files]
+    restarts = [[w for each in group for w in each.broken_counters()] for group in data_sets]
+    results = [
+        analyse_column(group, name, arguments.window_factor, warnings)
+        for name in names
+        for group, warnings in zip(data_sets, restarts, strict=True)
+    ]
+    if any(result.estimate for result in results):
+        print_results(results, notes, arguments.format, arguments.compare)
+        if arguments.plot:
+            from radial_updates._cli.analyse.plot import save_plot
+
+            print_notes(save_plot(results, arguments.plot, arguments.compare))
+    return 2 if print_refusals(results) else 0
+
+
+def _read(arguments: Namespace) -> list[Selection]:
+    sources = arguments.files or [STDIN]
+    if STDIN in sources and (sys.stdin is None or (not arguments.files and sys.stdin.isatty())):
+        raise InputError("name a chain file, or pipe one in; --help shows examples")
+    if arguments.compare and len(sources) != 2:
+        raise InputError(f"--compare needs two files, not {len(sources)}")
+    dialect = Dialect(
+        delimiter=arguments.delimiter,
+        decimal=arguments.decimal,
+        header={"yes": True, "no": False}.get(arguments.header),
+        skip_lines=arguments.skip_lines,
+        encoding=arguments.encoding,
+        time_axis=arguments.time_axis,
+    )
+    files, seen, values = [], set(), 0
+    for source in sources:
+        if source == STDIN and STDIN in seen:
+            raise InputError("standard input is given twice")
+        file = read_chain(source, dialect)
+        identity = source if source == STDIN else str(Path(source).resolve())
+        if identity in seen and not arguments.compare:
+            raise InputError(f"{display_name(source)} is given twice, but replicas must differ")
+        seen.add(identity)
+        values += sum(column.values.size for column in file.columns)
+        check_size(f"the files up to {file.name}", values / 4, 4)
+        files.append(select(file, arguments.weights, arguments.discard, arguments.thin))
+    return files
+
+
+def _chosen(files: list[Selection], wanted: list[str] | None) -> list[str]:
+    """Return the names of the columns asked for, which every file must have."""
+    names: dict[str, None] = {}
+    for option in wanted or []:
+        for word in [option] if option in files[0].columns else option.split(","):
+            name = find_column(files[0].file, word)
+            for each in files[1:]:
+                if name not in each.columns:
+                    other = find_column(each.file, word)
+                    raise InputError(
+                        f"column {word} is {name!r} in {files[0].file.name}, but {other!r} in "
+                        f"{each.file.name}: give the files the same header"
+                    )
+            names[name] = None
+    return list(names)
+
+
+def _shared(files: list[Selection], compare: bool, notes: list[str]) -> list[str]:
+    """Return the names of all columns of numbers, and note those that are left out."""
+    first = files[0]
+    shared = set(first.columns).intersection(*(each.columns for each in files))
+    everywhere = [name for name in first.columns if name in shared]
+    for each in files:
+        others = [name for name in each.columns if name not in shared]
+        if others and not (compare and everywhere):
+            raise InputError(
+                f"{each.file.name} has columns that not every file has: {listed(others)}. "
+                "Choose shared ones with --column"
+            )
+        if others:
+            notes.append(f"{each.file.name}: left out what the other file lacks: {listed(others)}")
+    labels = [name for name in everywhere if all(is_label(each.columns[name]) for each in files)]
+    if labels:
+        notes.append(f"left out the column(s) of text: {listed(labels)}")
+    left_out = {*labels, first.file.weights}
+    names = [name for name in everywhere if name not in left_out]
+    if not names:
+        raise InputError(f"{first.file.name} has no column of numbers to analyse")
+    return names

@@ -1,0 +1,71 @@
+"""The lines and cells of delimited text, as programs, spreadsheets and people write them."""
+
+import csv
+import re
+
+#: As a delimiter, a space stands for any run of white space.
+SPACE = " "
+
+# A spreadsheet's #N/A and #DIV/0! are cells, and a row that starts with one is no comment.
+_COMMENT = re.compile(
+    r'\s*"?(?:#(?!N/A|NV\b|NAME\?|DIV/0!|[A-Z]{3,5}!|#+[,;\t][-\d])|[%@!]|//)[#!%]*'
+)
+_REMARK = re.compile(r"(?<=\d)\s+#\s[^\"]*$")
+_FORTRAN = re.compile(r"([+-]?\d*\.\d*)(?:[dDqQ]([+-]?\d+)|([+-]\d{3}))|([+-]?\d+)[dD]([+-]\d+)")
+_MISSING = re.compile(r"|NA|N/A|null|none|missing|-+|\.|\?|\*+|#.*", re.IGNORECASE)
+_TRUTH = {"true": 1.0, "false": 0.0}
+MINUS = "\N{MINUS SIGN}"
+
+
+def comment_text(line: str) -> str | None:
+    """Return what follows the marker of a comment line, or None for any other line."""
+    marker = _COMMENT.match(line)
+    return line[marker.end() :] if marker else None
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    """Return a line's cells, without quotes, surrounding space or a closing remark."""
+    if "#" in line:
+        line = _REMARK.sub("", line)
+    if '"' in line:
+        line = " ".join(line.split()) if delimiter == SPACE else line
+        try:
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:
+            cells = line.split(delimiter)
+    elif delimiter == SPACE:
+        return line.split()
+    else:
+        cells = line.split(delimiter)
+    return [cell.strip() for cell in cells]
+
+
+def filled(cells: list[str]) -> int:
+    """Return the number of cells, not counting empty ones at the end."""
+    count = len(cells)
+    while count and not cells[count - 1]:
+        count -= 1
+    return count
+
+
+def number(cell: str, decimal: str) -> float | None:
+    """Return the number in a cell, or None. With a decimal comma, 1.234 is no number."""
+    if "_" in cell or (decimal == "," and "." in cell):
+        return None
+    cell = cell.replace(decimal, ".").replace(MINUS, "-")
+    try:
+        return float(cell)
+    except ValueError:
+        if fortran := _FORTRAN.fullmatch(cell):
+            return float("e".join(part for part in fortran.groups() if part))
+        return _TRUTH.get(cell.lower())
+
+
+def is_number(cell: str) -> bool:
+    """Tell whether a cell is a number with either decimal mark."""
+    return number(cell, "," if "," in cell else ".") is not None
+
+
+def is_missing(cell: str) -> bool:
+    """Tell whether a cell is a usual way to write that there is no value."""
+    return _MISSING.fullmatch(cell) is not None

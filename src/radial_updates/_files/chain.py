@@ -1,0 +1,78 @@
+"""What the readers of users' files return, and the sizes past which they refuse."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from radial_updates._errors import InputError
+from radial_updates._types import Array
+
+MAX_BYTES = 2**30
+MAX_COLUMNS = 100_000
+#: In one column, over all replicas, with weights counted as repeats.
+MAX_LENGTH = 50_000_000
+#: In all columns together.
+MAX_VALUES = 200_000_000
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """What the user says about a file. None leaves it to be found from the file."""
+
+    delimiter: str | None = None
+    decimal: str | None = None
+    header: bool | None = None
+    skip_lines: int = 0
+    encoding: str | None = None
+    time_axis: int | None = None
+
+
+@dataclass(frozen=True)
+class Column:
+    """One observable: ``values`` has a replica in each row, and NaN for a cell with no number."""
+
+    name: str
+    values: Array
+    #: The text of the first cells that hold no number, by line.
+    texts: dict[int, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class ChainFile:
+    """The columns of a file, with notes on whatever was left out or assumed in reading it."""
+
+    name: str
+    columns: list[Column]
+    notes: list[str]
+    #: The line of each row, in a text file.
+    lines: NDArray[np.int32] | None = None
+    #: The name of the column that counts repeats, where the file's format says so.
+    weights: str | None = None
+
+
+def check_size(name: str, length: float, columns: int) -> None:
+    """Refuse ``columns`` series of ``length`` values if they exceed a limit."""
+    for size, limit, what in (
+        (columns, MAX_COLUMNS, "columns"),
+        (length, MAX_LENGTH, "values in a column"),
+        (length * columns, MAX_VALUES, "values in all"),
+    ):
+        if size > limit:
+            raise InputError(f"{name}: too large: {size:.9g} {what}, and the limit is {limit:,}")
+
+
+def distinct(names: list[str]) -> list[str]:
+    """Return the names, with the column's number for a missing one and after a repeated one."""
+    found: dict[str, None] = {}
+    for number, name in enumerate(names, 1):
+        name = name or str(number)
+        while name in found:
+            name = f"{name} ({number})"
+        found[name] = None
+    return list(found)
+
+
+def excerpt(text: str, width: int = 40) -> str:
+    """Return a file's text in quotes, short enough for a message."""
+    return repr(text if len(text) <= width else text[: width - 3] + "...")

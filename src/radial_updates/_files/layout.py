@@ -1,0 +1,188 @@
+"""Find where a table starts in a text file, and what its columns are called."""
+
+import re
+from dataclasses import dataclass
+
+from radial_updates._errors import InputError
+from radial_updates._files.cells import SPACE, comment_text, filled, is_missing, is_number, split
+from radial_updates._files.chain import Dialect, check_size, distinct, excerpt
+from radial_updates._files.punctuation import find_decimal, find_delimiter, usual_width
+from radial_updates._files.source import legible
+
+# The table's shape is taken from this many rows, or from fewer if they are very long.
+_SAMPLE_ROWS = 200
+_SAMPLE_CHARACTERS = 100_000
+
+_RULE_OR_UNITS = re.compile(r"[-=_+|:*~\s,;]*|(?:[\s,;\"]*(?:\[[^\]]*\]|\([^)]*\)))+[\s,;\"]*")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A table that starts at index ``start`` of the file's lines."""
+
+    delimiter: str
+    decimal: str
+    names: list[str]
+    start: int
+
+
+def find_layout(head: list[str], dialect: Dialect, name: str, notes: list[str]) -> Layout:
+    """Return the layout of the file that begins with the lines ``head``."""
+    content = [
+        index
+        for index, line in enumerate(head)
+        if index >= dialect.skip_lines and line.strip(" \t,;") and comment_text(line) is None
+    ]
+    rows = _sample([head[index] for index in content])
+    if not rows:
+        raise InputError(f"{name} holds no numbers")
+    delimiter = find_delimiter(rows, [head[i] for i in content[:_SAMPLE_ROWS]], dialect, name)
+    table = [split(row, delimiter) for row in rows]
+    width = usual_width(table)
+    width = max(filled(row) for row in table if len(row) == width)
+    check_size(name, 0, width)
+    decimal = find_decimal(table, delimiter, dialect, name)
+    shape = _Shape(delimiter, width, _numeric_columns(table, width))
+    if not shape.numeric:
+        raise InputError(
+            f"{name}: found no column of numbers in rows such as {excerpt(legible(rows[-1]))}. "
+            "If they hold some, give --delimiter"
+        )
+    start, header = _find_start(head, content, shape, dialect, name, notes)
+    skipped = [i for i in content if i < start and i != header]
+    if skipped:
+        notes.append(
+            f"skipped {len(skipped)} line(s) above the table, the last being line "
+            f"{skipped[-1] + 1}: {excerpt(legible(head[skipped[-1]].strip()))}"
+        )
+    if header is not None:
+        names = shape.names(head[header]) or []
+    else:
+        names = [] if dialect.header is False else _commented_names(head[:start], shape)
+    if names != (readable := [legible(name) for name in names]):
+        notes.append(
+            "the header is not UTF-8 and was read as Windows-1252; --encoding changes that"
+        )
+    # An empty last column is still a column if the header names it.
+    return Layout(delimiter, decimal, distinct(readable + [""] * (width - len(readable))), start)
+
+
+@dataclass(frozen=True)
+class _Shape:
+    delimiter: str
+    width: int
+    numeric: list[int]
+
+    def cells(self, line: str) -> list[str] | None:
+        """Return the cells in the numeric columns, if the line is as wide as the table."""
+        cells = split(line, self.delimiter)
+        fits = filled(cells) <= self.width <= len(cells)
+        return [cells[column] for column in self.numeric] if fits else None
+
+    def is_clean(self, line: str) -> bool:
+        cells = self.cells(line)
+        return cells is not None and all(map(is_number, cells))
+
+    def is_data(self, line: str) -> bool:
+        """Tell whether a line holds nothing but numbers and marks of missing ones."""
+        cells = self.cells(line) or split(line, self.delimiter)
+        return all(is_number(cell) or is_missing(cell) for cell in cells)
+
+    def is_mixed(self, line: str) -> bool:
+        return any(map(is_number, self.cells(line) or []))
+
+    def names(self, line: str) -> list[str] | None:
+        """Return a line's cells if they can name the columns."""
+        cells = split(line, self.delimiter)
+        if self.width == 1:
+            return [cells[0] if filled(cells) == 1 else line.strip()]
+        if line.startswith('"') and len(cells) == self.width - 1 and not line.endswith(","):
+            return ["", *cells]  # R leaves out the name of its row names.
+        if self.delimiter != SPACE and len(cells) >= self.width and filled(cells) > 1:
+            return cells[: max(self.width, filled(cells))]
+        # Names may hold single spaces, and a header is often typed apart from its table.
+        spaced = re.split(r"\s{2,}|\t", line.strip())
+        options = [cells, spaced, line.split()] if self.delimiter in " \t" else []
+        options += [split(line, ",")] if self.delimiter == SPACE else []
+        return next((cells for cells in options if filled(cells) == len(cells) == self.width), None)
+
+
+def _sample(lines: list[str]) -> list[str]:
+    """Return rows from the end of the head, where titles are over. The very last may be cut."""
+    rows = [line for line in lines[-_SAMPLE_ROWS:] if re.search(r"\d", line)]
+    rows = rows[len(rows) // 4 : -1] or rows
+    return rows[-max(_SAMPLE_CHARACTERS // max(map(len, rows), default=1), 3) :]
+
+
+def _numeric_columns(table: list[list[str]], width: int) -> list[int]:
+    rows = [row for row in table if len(row) >= width]
+    return [j for j in range(width) if 2 * sum(is_number(row[j]) for row in rows) > len(rows)]
+
+
+def _find_start(
+    head: list[str],
+    content: list[int],
+    shape: _Shape,
+    dialect: Dialect,
+    name: str,
+    notes: list[str],
+) -> tuple[int, int | None]:
+    """Return the index of the first row, and that of the header unless there is none."""
+    if dialect.header is False:
+        return content[0], None
+    first = next((k for k, index in enumerate(content) if shape.is_clean(head[index])), 0)
+    start = content[first]
+    above = [i for i in content[:first] if not _is_decoration(head[i])]
+    # Rows with a bad cell may precede the first clean one, and must not pass for titles.
+    rows = len(above)
+    while rows and (shape.is_data(head[above[rows - 1]]) or shape.is_mixed(head[above[rows - 1]])):
+        rows -= 1
+    if rows < len(above):
+        start = above[rows]
+    header = next((i for i in reversed(above[:rows]) if _is_header(head[i], shape)), None)
+    if header is not None:
+        return start, header
+    if dialect.header:
+        if shape.names(head[start]) is None:
+            raise InputError(f"{name}, line {start + 1}: the header does not fit the table's width")
+        return start + 1, start
+    if not shape.is_data(head[start]):
+        raise InputError(
+            f"{name}, line {start + 1}: {excerpt(legible(head[start].strip()))} may be a header, "
+            "a row with text among its numbers, or a title. "
+            f"Give --header yes, --header no or --skip-lines {start + 1}"
+        )
+    following = [split(head[i], shape.delimiter) for i in content[first + 1 : first + 9]]
+    if _numbers_columns(split(head[start], shape.delimiter), following):
+        if shape.width > 1:
+            notes.append(f"line {start + 1} numbers the columns; if it is a row, give --header no")
+            return start + 1, None
+        notes.append(f"line {start + 1} was read as a value; if it is a name, give --header yes")
+    return start, None
+
+
+def _is_decoration(line: str) -> bool:
+    return line.strip() != "-" and _RULE_OR_UNITS.fullmatch(line) is not None
+
+
+def _is_header(line: str, shape: _Shape) -> bool:
+    return shape.names(line) is not None and not (shape.is_data(line) or shape.is_mixed(line))
+
+
+def _numbers_columns(cells: list[str], following: list[list[str]]) -> bool:
+    """Tell whether a row is the 0, 1, 2, ... that pandas writes above unnamed columns of reals."""
+    index = cells[0] == ""
+    labels = cells[index:]
+    whole = any(cell.lstrip("-").isdigit() for row in following for cell in row[index:])
+    return labels == [str(k) for k in range(len(labels))] and not whole
+
+
+def _commented_names(preamble: list[str], shape: _Shape) -> list[str]:
+    """Return the names in the last comment above the table, if it has one for each column."""
+    comments = [text for text in map(comment_text, preamble) if text and re.search(r"\w", text)]
+    if not comments or re.search(r"\s=|=\s|:\s", comments[-1]):
+        return []
+    line = comments[-1].lstrip()
+    names = shape.names(line) or []
+    is_prose = shape.width == 1 and len(line.split()) > 1
+    return [] if is_prose or len(names) != shape.width or all(map(is_number, names)) else names

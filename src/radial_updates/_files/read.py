@@ -1,0 +1,20 @@
+"""Read a user's chain file. Its content decides the format, whatever its suffix."""
+
+from radial_updates._files.chain import ChainFile, Dialect
+from radial_updates._files.source import display_name, read_bytes
+from radial_updates._files.text import read_text
+
+
+def read_chain(source: str, dialect: Dialect) -> ChainFile:
+    """Return the columns of a file, or of standard input for ``-``."""
+    notes: list[str] = []
+    data, name = read_bytes(source, notes), display_name(source)
+    if not data.startswith((b"\x93NUMPY", b"PK\x03\x04", b"PK\x05\x06", b"\x89HDF")):
+        return read_text(data, name, dialect, notes)
+
+    from radial_updates._files import arrays
+
+    if data.startswith(b"\x89HDF"):
+        return arrays.read_hdf5(data, name, notes)
+    read = arrays.read_npz if data.startswith(b"PK") else arrays.read_npy
+    return read(data, name, dialect.time_axis, notes)

@@ -1,0 +1,63 @@
+"""Read a chain from delimited text."""
+
+import itertools
+import re
+from collections.abc import Iterator
+
+from radial_updates._files.cells import comment_text, is_number
+from radial_updates._files.chain import ChainFile, Dialect, check_size
+from radial_updates._files.conventions import with_getdist_weights, without_stan_warmup
+from radial_updates._files.layout import find_layout
+from radial_updates._files.rows import Rows
+from radial_updates._files.source import Chunk, read_chunks
+
+# The head, from which the layout is found, ends once it has this many lines that start a number.
+_HEAD_ROWS = 20
+_HEAD_CHUNKS = 16
+_NUMBER_START = re.compile(r'(?:^|[,;\t|])[\s"]*[-+.]?\d')
+
+
+def read_text(data: bytes, name: str, dialect: Dialect, notes: list[str]) -> ChainFile:
+    """Return the table in a text file, read as the sampler that wrote it means it."""
+    chunks = read_chunks(data, name, dialect.encoding)
+    head = _read_head(chunks, dialect.skip_lines)
+    lines = [line for chunk in head for line in chunk.lines]
+    if series := _single_row(lines, dialect, name):
+        notes.append("its one row was read as a series; a line number is a place in that row")
+        head, lines, dialect = [Chunk(1, series)], series[:1000], Dialect(decimal=dialect.decimal)
+    layout = find_layout(lines, dialect, name, notes)
+    rows = Rows(name, layout, notes)
+    for first, chunk_lines, ended in itertools.chain(head, chunks):
+        skip = max(layout.start + 1 - first, 0)
+        rows.add(Chunk(first + skip, chunk_lines[skip:], ended))
+    preamble = lines[: layout.start]
+    chain = without_stan_warmup(rows.finish(), preamble, rows.comments)
+    return with_getdist_weights(chain, preamble)
+
+
+def _read_head(chunks: Iterator[Chunk], skip_lines: int) -> list[Chunk]:
+    """Return the first chunks: enough to reach past any preamble, and all of a short file."""
+    head, rows, searched = [], 0, 0
+    for chunk in chunks:
+        head.append(chunk)
+        lines = chunk.lines[max(skip_lines + 1 - chunk.first, 0) :]
+        content = [line for line in lines[-10 * _HEAD_ROWS :] if comment_text(line) is None]
+        rows += sum(bool(_NUMBER_START.search(line)) for line in content)
+        searched += bool(lines)
+        if rows >= _HEAD_ROWS or searched == _HEAD_CHUNKS:
+            break
+    return head
+
+
+def _single_row(lines: list[str], dialect: Dialect, name: str) -> list[str]:
+    """Return the numbers of a file that is one row, as from ``echo 1 2 3``; else nothing."""
+    content = (line for line in lines[dialect.skip_lines :] if line.strip())
+    rows = list(itertools.islice((line for line in content if comment_text(line) is None), 2))
+    if len(rows) != 1:
+        return []
+    row = rows[0].strip()
+    marks = [dialect.delimiter or ";", *([","] if "." in row or " " not in row else []), ", "]
+    delimiter = next((mark for mark in marks if mark in row and mark != " "), None)
+    check_size(name, row.count(delimiter or " "), 1)
+    cells = [cell or '""' for cell in row.removesuffix(delimiter or "").split(delimiter)]
+    return cells if len(cells) > 1 and is_number(cells[0].strip()) else []
