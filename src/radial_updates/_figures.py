@@ -8,9 +8,10 @@ from matplotlib.figure import Figure
 from radial_updates._files.atomic import atomic_write
 
 STYLE_FILE = Path(__file__).with_name("journal.mplstyle")
+_STYLE = matplotlib.rc_params_from_file(STYLE_FILE, use_default_template=False)
 
-# Okabe and Ito's colour-blind-safe palette, in the order of the style file's cycle.
-BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = (f"C{index}" for index in range(6))
+# Okabe and Ito's colour-blind-safe palette.
+BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = _STYLE["axes.prop_cycle"].by_key()["color"]
 EXACT = "black"
 
 _NO_DATES = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}

@@ -1,0 +1,102 @@
+"""The exact law of the radius, p(r) ~ r^(d-1) e^-V(r), by quadrature.
+
+All of it is done in u = asinh(ln r), in which even a tail like 1/ln r falls exponentially, and
+without any substitution or Jacobian of the samplers. For a formula in z, read z for ln r.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from radial_updates._errors import InputError
+from radial_updates._radial.formula import Formula
+from radial_updates._types import Array
+
+#: The support ends where the density has fallen by e^-25 = 1e-11.
+_DEPTH = 25.0
+_SCAN_POINTS = 40_001
+_CELLS = 100_000
+_MAX_WELLS = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Law:
+    """The distribution function of ln r, tabulated; good to about 1e-7.
+
+    ``wells`` has one row (lowest, highest ln r) for each separate stretch of the support.
+    """
+
+    wells: Array
+    mode: float
+    u: Array
+    cumulative: Array
+
+    def cdf(self, log_radius: ArrayLike) -> Array:
+        """Return P(ln R <= log_radius)."""
+        return np.interp(np.arcsinh(log_radius), self.u, self.cumulative)
+
+    def quantile(self, probability: ArrayLike) -> Array:
+        """Return the ln r below which lies the given probability."""
+        return np.sinh(np.interp(np.asarray(probability), self.cumulative, self.u))
+
+
+def reach(dim: int) -> float:
+    """Return the largest |ln r| at which V - d ln r, if the two cancel, is still good to 1e-3."""
+    return max(1e12 / dim, 1e4)
+
+
+@lru_cache(maxsize=32)
+def radial_law(formula: Formula, dim: int) -> Law:
+    """Find where the mass lies and integrate it. The law must be normalisable."""
+
+    def energy(u: Array) -> Array:
+        with np.errstate(all="ignore"):
+            x = np.sinh(u)
+            volume = dim * x if formula.variable == "r" else 0.0
+            total = formula(x, dim) - volume - np.log(np.cosh(u))
+        return np.where(np.isnan(total), math.inf, total)
+
+    u, values = _resolve_minima(energy, np.linspace(-1, 1, _SCAN_POINTS) * math.asinh(reach(dim)))
+    lowest = values.min()
+    if not math.isfinite(lowest):
+        raise InputError(f"the potential {formula.text} has no finite minimum")
+    wells = _support(energy, u, values, lowest + _DEPTH)
+    edges = np.linspace(wells[:, 0], wells[:, 1], _CELLS // len(wells) + 1, axis=1)
+    masses = np.exp(lowest - energy((edges[:, 1:] + edges[:, :-1]) / 2)) * np.diff(edges)
+    cumulative = np.cumsum(np.pad(masses, ((0, 0), (1, 0))))
+    return Law(
+        np.sinh(wells), math.sinh(u[values.argmin()]), edges.ravel(), cumulative / cumulative[-1]
+    )
+
+
+def _resolve_minima(energy: Callable[[Array], Array], u: Array) -> tuple[Array, Array]:
+    """Add points around each local minimum until it is flat, however narrow its well."""
+    values = energy(u)
+    for _ in range(10):
+        left, middle, right = values[:-2], values[1:-1], values[2:]
+        steep = (middle <= np.minimum(left, right)) & (np.maximum(left, right) > middle + 0.01)
+        found = np.flatnonzero(steep)
+        found = found[np.argsort(middle[found])[:_MAX_WELLS]]
+        if not found.size:
+            break
+        u = np.union1d(u, np.linspace(u[found], u[found + 2], 42))
+        values = energy(u)
+    return u, values
+
+
+def _support(energy: Callable[[Array], Array], u: Array, values: Array, level: float) -> Array:
+    """Return the intervals on which the energy is below the level, their ends by bisection."""
+    crossings = np.flatnonzero(np.diff(np.pad(values < level, 1))).reshape(-1, 2)
+    if len(crossings) > _MAX_WELLS:  # an oscillating potential; treat it as one rough well
+        crossings = np.array([[crossings.min(), crossings.max()]])
+    inside = u[crossings - np.array([0, 1])]
+    outside = u.take(crossings - np.array([1, 0]), mode="clip")
+    for _ in range(40):
+        middle = (inside + outside) / 2
+        below = energy(middle) < level
+        inside, outside = np.where(below, middle, inside), np.where(below, outside, middle)
+    return inside

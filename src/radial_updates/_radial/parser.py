@@ -1,0 +1,172 @@
+"""Parse a formula into a tree by recursive descent. Nothing is ever passed to ``eval``.
+
+sum     = product {("+" | "-") product}
+product = signed {("*" | "/") signed | power}         the last is implicit, as in 2r
+signed  = ("+" | "-") signed | power
+power   = atom ["^" signed]
+atom    = number | name | function "(" sum ")" | "(" sum ")" | "|" sum "|"
+"""
+
+import math
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import TypeAlias
+
+from radial_updates._errors import InputError
+from radial_updates._radial.log_domain import FUNCTIONS
+from radial_updates._radial.tokens import Token, point_at, tokenise
+
+MAX_DEPTH = 40
+MAX_TOKENS = 400
+VARIABLES = ("r", "z")
+CONSTANTS = {"e": math.e, "pi": math.pi}
+
+_ADVICE = {
+    ",": "write decimals with a point; every function takes one argument",
+    "=": "give only the right-hand side, such as r^2/2",
+    "\\": "write ln(r), not LaTeX",
+    **dict.fromkeys("[]{}", "use round brackets"),
+}
+
+
+@dataclass(frozen=True)
+class Call:
+    """An operator or a function, applied to sub-trees."""
+
+    name: str
+    operands: tuple["Tree", ...]
+
+
+#: A number, the name of the variable or of the dimension ``d``, or a call.
+Tree: TypeAlias = float | str | Call
+
+
+def parse_tree(formula: str) -> tuple[Tree, str]:
+    """Return the formula's tree and its variable, ``r`` or ``z``."""
+    parser = _Parser(formula)
+    tree = parser.sum()
+    if parser.next.kind != "end":
+        raise parser.unexpected("an operator")
+    if parser.variable is None:
+        raise InputError(f"the formula {formula!r} does not depend on r, so it is not normalisable")
+    return tree, parser.variable
+
+
+class _Parser:
+    def __init__(self, formula: str) -> None:
+        self.formula = formula
+        self.tokens = tokenise(formula)[::-1]
+        self.depth = 0
+        self.variable: str | None = None
+        if len(self.tokens) > MAX_TOKENS:
+            raise InputError(f"the formula has more than {MAX_TOKENS} numbers, names and symbols")
+
+    @property
+    def next(self) -> Token:
+        return self.tokens[-1]
+
+    def take(self, *symbols: str) -> str | None:
+        return self.tokens.pop().text if self.next.text in symbols else None
+
+    def error(self, problem: str, token: Token | None = None) -> InputError:
+        return point_at(self.formula, token or self.next, problem)
+
+    def unexpected(self, wanted: str) -> InputError:
+        found = "the end" if self.next.kind == "end" else repr(self.next.text)
+        advice = f": {_ADVICE[self.next.text]}" if self.next.text in _ADVICE else ""
+        return self.error(f"expected {wanted} but found {found}{advice}")
+
+    def sum(self) -> Tree:
+        tree = self.product()
+        while operator := self.take("+", "-"):
+            tree = Call(operator, (tree, self.product()))
+        return tree
+
+    def product(self) -> Tree:
+        tree, operator = self.signed(), None
+        while True:
+            if self.next.kind == "name" or self.next.text == "(":
+                if operator == "/":
+                    raise self.error("a/b c is ambiguous: write (a/b)*c or a/(b*c)")
+                tree = Call("*", (tree, self.signed()))
+            elif operator := self.take("*", "/"):
+                tree = Call(operator, (tree, self.signed()))
+            elif self.next.kind == "number":
+                raise self.error("an operator is missing before this number: write * or ^")
+            else:
+                return tree
+
+    def signed(self) -> Tree:
+        self.depth += 1
+        if self.depth > MAX_DEPTH:
+            raise self.error(f"the formula is nested more than {MAX_DEPTH} levels deep")
+        sign = self.take("+", "-")
+        tree = self.signed() if sign else self.power()
+        self.depth -= 1
+        return Call("negative", (tree,)) if sign == "-" else tree
+
+    def power(self) -> Tree:
+        base = self.atom()
+        if not self.take("^"):
+            return base
+        last, exponent = self.next, self.signed()
+        if self.next.kind == "name" and self.next.place == last.place + len(last.text):
+            raise self.error("a^2b is ambiguous: write a^(2*b) or a^2*b")
+        return Call("^", (base, exponent))
+
+    def atom(self) -> Tree:
+        if self.next.kind == "number":
+            return self.number(self.tokens.pop())
+        if self.next.kind == "name":
+            return self.name(self.tokens.pop())
+        if self.take("("):
+            return self.closed_by(")")
+        if self.take("|"):
+            return Call("abs", (self.closed_by("|"),))
+        raise self.unexpected("a number, r or a function")
+
+    def closed_by(self, bracket: str) -> Tree:
+        tree = self.sum()
+        if not self.take(bracket):
+            raise self.unexpected(f"a closing {bracket!r}")
+        return tree
+
+    def number(self, token: Token) -> float:
+        value = float(token.text)
+        mantissa, _, exponent = token.text.lower().partition("e")
+        if math.isinf(value) or (value == 0 and float(mantissa) != 0):
+            raise self.error(f"a float cannot hold this: write {mantissa}*10^{exponent}", token)
+        return value
+
+    def name(self, token: Token) -> Tree:
+        if token.text in FUNCTIONS:
+            return self.call(token.text)
+        if token.text in CONSTANTS:
+            return CONSTANTS[token.text]
+        if token.text in VARIABLES:
+            if self.variable not in (None, token.text):
+                raise self.error("a formula is in r or in z, not in both", token)
+            self.variable = token.text
+        elif token.text != "d":
+            raise self.error(_unknown_name(token.text), token)
+        return token.text
+
+    def call(self, function: str) -> Tree:
+        if self.next.text == "|":
+            return Call(function, (self.atom(),))
+        if not self.take("("):
+            raise self.error(f"{function} needs brackets: write {function}(r)")
+        argument = self.closed_by(")")
+        match argument:
+            case Call("+", (1.0, small)) | Call("+", (small, 1.0)) if function in ("ln", "log"):
+                return Call("log1p", (small,))
+        return Call(function, (argument,))
+
+
+def _unknown_name(name: str) -> str:
+    known = [*VARIABLES, "d", *CONSTANTS, *FUNCTIONS]
+    if name == "x":
+        return "unknown name 'x': write r for the radius |x|"
+    if close := get_close_matches(name.lower(), known, n=1, cutoff=0.5):
+        return f"unknown name {name!r}: did you mean {close[0]}?"
+    return f"unknown name {name!r}: the names are {', '.join(known)}"

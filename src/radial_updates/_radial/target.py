@@ -1,0 +1,71 @@
+"""What a one-dimensional walk samples: a potential, a dimension and a substitution."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from radial_updates._errors import InputError, positive_number
+from radial_updates._radial.formula import Formula, parse
+from radial_updates._radial.rounding import Rounded
+from radial_updates._radial.substitutions import (
+    SUBSTITUTIONS,
+    Substitution,
+    as_substitution,
+    log_jacobian,
+)
+from radial_updates._types import Numeric
+
+
+@dataclass(frozen=True)
+class Target:
+    """The law p(r) ~ r^(d-1) e^-V(r), seen in z. A formula in z is itself V_eff, and r = |z|."""
+
+    formula: Formula
+    dim: int
+    substitution: Substitution
+
+    @property
+    def on_line(self) -> bool:
+        """Whether z roams the whole line without a substitution, as in the paper's figure 3."""
+        return self.formula.variable == "z"
+
+    def log_radius(self, z: Numeric) -> Numeric:
+        """Return ln r at z."""
+        with np.errstate(all="ignore"):
+            return self.substitution.log_radius(np.abs(z) if self.on_line else z)
+
+    def locate(self, start: float) -> float:
+        """Return the z of a starting radius; on the line, the start is z itself."""
+        if self.on_line:
+            return float(start)
+        with np.errstate(all="ignore"):
+            z = float(self.substitution.inverse(np.log(positive_number("start", start))))
+        if not math.isfinite(z):
+            raise InputError(f"substitution {self.substitution.name} never reaches r = {start}")
+        return z
+
+    def effective_potential(self, z: Numeric) -> tuple[Numeric, Numeric]:
+        """Return V_eff = V - ln|det J| (Definition 3.13) and a bound on its rounding error.
+
+        It is +inf where the formula is undefined or z stands for no radius.
+        """
+        with np.errstate(all="ignore"):
+            # ln r counts as exact: its own rounding moves V and d ln r alike.
+            argument = z if self.on_line else self.substitution.log_radius(z)
+            potential = self.formula(Rounded(argument), self.dim)
+            result: Numeric = np.where(np.isnan(potential), math.inf, potential)
+            if not self.on_line:
+                result = result - log_jacobian(self.substitution, z, Rounded(argument), self.dim)
+            return np.where(np.isnan(argument), math.inf, result.value), result.noise
+
+
+def make_target(formula: str, dim: int, substitution: str | Substitution) -> Target:
+    """Parse the formula and look up the substitution."""
+    target = Target(parse(formula), dim, as_substitution(substitution))
+    if target.on_line and (dim != 1 or target.substitution != SUBSTITUTIONS["identity"]):
+        raise InputError(
+            "a formula in z is walked as it stands, with dim 1 and the substitution identity; "
+            "write it in r to use others"
+        )
+    return target

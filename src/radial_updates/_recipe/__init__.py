@@ -1,0 +1,1 @@
+"""The paper's recipe for any radial potential: classify, substitute, tune, sample."""

@@ -1,0 +1,69 @@
+"""Choose an observable that has a variance, and the step that decorrelates it fastest."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from radial_updates._exact.law import Law, radial_law
+from radial_updates._exact.mixing import Observable, best_sigma, mixing, wells_in_z
+from radial_updates._radial.target import Target
+
+#: For a normal law, the best normal step is 2.4 standard deviations, or 1.8 interquartile ranges.
+_BEST_STEP_PER_IQR = 1.8
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """The best sigma, and the observable whose tau_int it minimises."""
+
+    sigma: float
+    observable: Observable
+    observable_name: str
+
+
+@lru_cache(maxsize=32)
+def tune(target: Target, proposal: str = "normal") -> Tuning:
+    """Minimise the exact tau_int over all scales, from within one well to across all wells.
+
+    A target acceptance would not do: steps that suit one well never reach the next. Where the
+    grid cannot resolve the law, as under a substitution too mild for its tail, sigma comes from
+    the interquartile range of z.
+    """
+    law = radial_law(target.formula, target.dim)
+    name, observable = _observable(law)
+    proposal = "bactrian" if proposal == "discrete" else proposal  # its nearest with a tau_int
+    wells = wells_in_z(target)
+    if not target.on_line and np.isfinite(wells).all():
+        low, high = np.diff(wells).min() / 60, np.ptp(wells) * 1.5
+        sigmas = np.geomspace(low, high, min(math.ceil(math.log(high / low, 1.6)), 60))
+        taus = [mixing(target, sigma, proposal, observable).tau_int for sigma in sigmas]
+        best = int(np.argmin([np.nan_to_num(tau.value, nan=math.inf) for tau in taus]))
+        if 0 < best < len(sigmas) - 1 and taus[best].error < 0.05 * taus[best].value:
+            bounds = sigmas[best - 1], sigmas[best + 1]
+            return Tuning(best_sigma(target, bounds, proposal, observable).value, observable, name)
+    return Tuning(_BEST_STEP_PER_IQR * _interquartile_range(target, law), observable, name)
+
+
+def _observable(law: Law) -> tuple[str, Observable]:
+    """Return the first of r, ln r and asinh(ln r) whose variance does not hang on the far tail."""
+    x, masses = np.sinh(law.u[1:]), np.diff(law.cumulative)
+    outermost = (law.cumulative[1:] < 1e-8) | (law.cumulative[1:] > 1 - 1e-8)
+    candidates: dict[str, Observable] = {"r": lambda x: np.exp(x - law.mode), "ln r": np.asarray}
+    for name, observable in candidates.items():
+        with np.errstate(all="ignore"):
+            values = observable(x)
+            variance = masses * (values - masses @ values) ** 2
+            if variance[outermost].sum() < 1e-3 * variance.sum():
+                return name, observable
+    return "asinh(ln r)", np.arcsinh
+
+
+def _interquartile_range(target: Target, law: Law) -> float:
+    z = law.quantile(np.linspace(0, 1, 1001)[1:-1])
+    if not target.on_line:
+        with np.errstate(all="ignore"):
+            z = target.substitution.inverse(z)
+    z = z[np.isfinite(z)]
+    return float(np.ptp(np.quantile(z, [0.25, 0.75]))) if z.size > 1 else 1.0
