@@ -1,0 +1,20 @@
+"""Read the experiments' CSVs, on which all claims rest."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+Record = dict[Any, Any]
+
+
+def records(results: Path, name: str, **matching: object) -> list[Record]:
+    """Return the rows of results/NAME.csv whose columns have the given values."""
+    rows = pd.read_csv(results / f"{name}.csv").to_dict("records")
+    return [row for row in rows if all(row[key] == value for key, value in matching.items())]
+
+
+def values(row: Record, name: str, exact: str = "exact", scale: float = 1.0) -> Record:
+    """Return a claim's three numbers, from the columns NAME, NAME_error and the exact one."""
+    columns = {"measured": name, "error": f"{name}_error", "exact": exact}
+    return {key: scale * row[column] for key, column in columns.items()}

@@ -1,0 +1,100 @@
+"""Read the config and check it against its schema, so that a mistake stops before any job."""
+
+import math
+from collections.abc import Mapping
+from decimal import Decimal, InvalidOperation
+from difflib import get_close_matches
+from itertools import pairwise
+from typing import Any
+
+import yaml
+from jsonschema import Draft202012Validator, FormatChecker, ValidationError
+
+from radial_updates._errors import InputError
+from radial_updates._files.settings import merged, read_settings
+from radial_updates._radial.formula import parse
+from scripts.common.consistency import check_consistency
+from scripts.common.layout import CONFIG_FILE, SCHEMA_FILE
+
+_FORMATS = FormatChecker(formats=())
+
+
+def load_config(overlay: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    """Return config/config.yaml with the overlay laid over it, typed and checked."""
+    schema = _closed(yaml.safe_load(SCHEMA_FILE.read_bytes()))
+    config = _typed(merged(read_settings(CONFIG_FILE), overlay or {}), schema)
+    errors = Draft202012Validator(schema, format_checker=_FORMATS).iter_errors(config)
+    # A misspelt key is also a missing one; the misspelling is the better hint.
+    if error := min(errors, key=lambda error: error.validator == "required", default=None):
+        raise InputError(_explain(error))
+    check_consistency(config)
+    return config
+
+
+def _closed(schema: dict[str, Any]) -> dict[str, Any]:
+    """Make each mapping require its keys and refuse all others."""
+    if "properties" in schema:
+        properties = {key: _closed(part) for key, part in schema["properties"].items()}
+        rules = {"required": list(properties), "additionalProperties": False}
+        return rules | schema | {"properties": properties}
+    return schema | {"items": _closed(schema["items"])} if "items" in schema else schema
+
+
+def _typed(value: Any, schema: Mapping[str, Any]) -> Any:
+    """Give values the schema's types: YAML and --config leave 1e5 and '99' as text."""
+    kind = schema.get("type")
+    if kind == "object" and isinstance(value, Mapping):
+        return {key: _typed(v, schema["properties"].get(key, {})) for key, v in value.items()}
+    if kind == "array" and value in ("", None):
+        return []
+    if kind == "array" and isinstance(value, list):
+        return [_typed(item, schema["items"]) for item in value]
+    if kind in ("integer", "number") and not isinstance(value, bool):
+        try:
+            number = Decimal(str(value).replace("\N{MINUS SIGN}", "-"))
+            if math.isfinite(number):
+                return int(number) if kind == "integer" and number == int(number) else float(number)
+        except (InvalidOperation, ValueError):
+            pass
+        return str(value)
+    return value
+
+
+def _explain(error: ValidationError) -> str:
+    path = "".join(f"[{p}]" if isinstance(p, int) else f".{p}" for p in error.absolute_path)
+    schema: Any = error.schema
+    value: Any = error.instance
+    keys = list(schema.get("properties", ()))
+    if error.validator == "additionalProperties":
+        unknown = next(str(key) for key in value if key not in keys)
+        hint = "".join(f" (did you mean {key}?)" for key in get_close_matches(unknown, keys, n=1))
+        return f"unknown config key {f'{path}.{unknown}'[1:]}{hint}; accepted: {', '.join(keys)}"
+    if error.validator == "required":
+        missing = next(key for key in schema["required"] if key not in value)
+        accepted = _accepts(schema["properties"][missing])
+        return f"config key {f'{path}.{missing}'[1:]} is missing; it accepts {accepted}"
+    found = f": {error.cause}" if error.cause else f", not {value!r}"
+    return f"config key {path[1:]} accepts {_accepts(schema)}{found}"
+
+
+def _accepts(schema: Mapping[str, Any]) -> str:
+    if "enum" in schema:
+        return f"one of {', '.join(map(str, schema['enum']))}"
+    return schema.get("description") or f"a mapping with the keys {', '.join(schema['properties'])}"
+
+
+@_FORMATS.checks("formula_in_r", raises=InputError)
+def _in_r(value: object) -> bool:
+    return not isinstance(value, str) or parse(value).variable == "r"
+
+
+@_FORMATS.checks("formula_in_z", raises=InputError)
+def _in_z(value: object) -> bool:
+    return not isinstance(value, str) or parse(value).variable == "z"
+
+
+@_FORMATS.checks("increasing")
+def _increasing(value: object) -> bool:
+    if not isinstance(value, list) or not all(isinstance(item, float) for item in value):
+        return True  # the rules on types report this
+    return all(low < high for low, high in pairwise(value))

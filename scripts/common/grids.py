@@ -1,0 +1,22 @@
+"""Grids of points: the logarithmic ones of the config, and the steps kept of a long series."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+def log_grid(grid: Mapping[str, Any]) -> list[float]:
+    """Return the points, rounded so that a finer or longer grid repeats them exactly."""
+    return [float(f"{x:.10g}") for x in np.geomspace(grid["first"], grid["last"], grid["points"])]
+
+
+def scan_dims(grid: Mapping[str, Any]) -> list[int]:
+    """Return the distinct whole numbers nearest to the points."""
+    return sorted({round(x) for x in log_grid(grid)})
+
+
+def thinned(length: int, points: int) -> NDArray[np.int64]:
+    """Return at most that many evenly spread indices of a series, its ends included."""
+    return np.linspace(0, length - 1, min(points, length)).round().astype(int)

@@ -1,0 +1,17 @@
+"""Where things are: the workflow's own files, and the outputs below the working directory."""
+
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+CONFIG_FILE = ROOT / "config/config.yaml"
+SCHEMA_FILE = ROOT / "config/schema.yaml"
+
+RESULTS = Path("results")
+CHAINS = RESULTS / "chains"
+FIGURES = Path("figures")
+
+
+def config_key(experiment: str) -> str:
+    """Return an experiment's target and config key: fig1 for fig1_histograms, x for extra_x."""
+    first, _, rest = experiment.partition("_")
+    return rest if first == "extra" else first

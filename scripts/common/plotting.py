@@ -1,0 +1,38 @@
+"""What plot scripts share. They read CSVs only, so every plotted number can be inspected."""
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from radial_updates._errors import InputError
+from radial_updates._figures import BLUE, VERMILION, save_figure
+from scripts.common.step import Step
+
+#: Colours that mean the same in every figure.
+WITH_RADIAL, WITHOUT_RADIAL = BLUE, VERMILION
+
+MARKERS = "osD^v"
+
+
+def read(step: Step, name: str) -> pd.DataFrame:
+    """Return one of the experiment's CSVs."""
+    path = step.results / f"{name}.csv"
+    try:
+        return pd.read_csv(path)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"cannot read {path} ({error}). Rebuild it with: snakemake --cores all --force {path}"
+        ) from None
+
+
+def add_headroom(axes: Axes, share: float) -> None:
+    """Extend the y axis upwards by a share of its height, to make room for a legend."""
+    scale = axes.yaxis.get_transform()
+    low, high = scale.transform(axes.get_ylim())
+    axes.set_ylim(top=scale.inverted().transform([high + share * (high - low)])[0])
+
+
+def save(step: Step, figure: Figure) -> None:
+    """Write the figure in every format asked for."""
+    for path in step.figures:
+        save_figure(figure, path)

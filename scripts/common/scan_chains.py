@@ -1,0 +1,47 @@
+"""Sample the points of a scan over sigma, and keep only each point's autocovariance of r."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from radial_updates._analysis.autocovariance import autocovariance
+from radial_updates._analysis.gamma import windowed_autocovariance
+from radial_updates._types import Array
+from scripts.common.walks import run_walk
+
+#: Lags are stored for windows up to this factor, the most that the schema accepts.
+_WIDEST_WINDOW = 3.0
+
+
+def scan_point(potential: str, dim: int, sigma: float, steps: int, **more: Any) -> dict[str, Any]:
+    """Describe a point: Algorithm 1 with normal steps from r = sqrt(d), unless ``more`` differs."""
+    point = {"potential": potential, "dim": dim, "sigma": sigma, "steps": steps, "replicas": 1}
+    return point | {"substitution": "exp", "proposal": "normal", "start": math.sqrt(dim)} | more
+
+
+def sample_scan(seed: int, points: Sequence[Mapping[str, Any]], max_lag: int) -> dict[str, Array]:
+    """Return the arrays to store: three for each point, named after its place in the list."""
+    return {
+        f"{index}/{name}": np.asarray(values)
+        for index, point in enumerate(points)
+        for name, values in _sample_point(seed, point, max_lag).items()
+    }
+
+
+def _sample_point(seed: int, point: Mapping[str, Any], max_lag: int) -> dict[str, Any]:
+    """Run the replicas one after the other, so that memory does not grow with their number."""
+    means, acceptances, total = [], [], np.zeros(0)
+    for replica in range(point["replicas"]):
+        chain = run_walk(seed, point, replica)
+        radius = np.exp(chain.log_radius)
+        if replica == 0:
+            total = windowed_autocovariance(radius, _WIDEST_WINDOW, max_lag)
+        else:
+            total = total + autocovariance([radius], total.size - 1)
+        means.append(radius.mean())
+        acceptances.append(chain.acceptance)
+    # Each replica was centred on its own mean; the scatter of those means restores the common one.
+    pooled = total / len(means) + np.var(means)
+    return {"autocovariance": pooled, "mean": np.mean(means), "acceptance": np.mean(acceptances)}

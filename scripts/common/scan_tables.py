@@ -1,0 +1,73 @@
+"""Turn a scan's stored autocovariances into tau_int, and compute the exact values beside it."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from radial_updates._analysis.fit import local_minimum
+from radial_updates._analysis.gamma import estimate_from_autocovariance
+from radial_updates._analysis.window import WINDOW_FACTOR
+from radial_updates._exact.mixing import mixing
+from radial_updates._files.store import Stored
+from radial_updates._files.tables import Row
+from radial_updates._radial.target import Target
+from radial_updates._recipe.tuning import tune
+from radial_updates._types import Array
+
+
+def scan_rows(stored: Stored, labels: Sequence[str], factor: float = WINDOW_FACTOR) -> list[Row]:
+    """Return a row for each point, led by the parameters that ``labels`` names."""
+    rows: list[Row] = []
+    for index, point in enumerate(stored.parameters["points"]):
+        gamma, mean, acceptance = (
+            stored.summaries[f"{index}/{name}"] for name in ("autocovariance", "mean", "acceptance")
+        )
+        steps = point["steps"] * point["replicas"]
+        estimate = estimate_from_autocovariance(gamma, steps, float(mean), factor)
+        rows.append(
+            {label: point[label] for label in (*labels, "sigma")}
+            | {
+                "steps": steps,
+                "acceptance": float(acceptance),
+                "tau_int": estimate.tau_int,
+                "tau_int_error": estimate.tau_int_error,
+                "window": estimate.window,
+                "reliable": estimate.reliable,
+            }
+        )
+    return rows
+
+
+def reliable_points(rows: Iterable[Row]) -> tuple[Array, Array, Array]:
+    """Return sigma, tau_int and its error of the chains that were long enough."""
+    keys = ("sigma", "tau_int", "tau_int_error")
+    sigma, tau, error = np.reshape([[r[k] for k in keys] for r in rows if r["reliable"]], (-1, 3)).T
+    return sigma, tau, error
+
+
+def exact_rows(target: Target, sigmas: Iterable[float], proposal: str = "normal") -> list[Row]:
+    """Return the exact tau_int and acceptance at each sigma."""
+    solved = {sigma: mixing(target, sigma, proposal) for sigma in sigmas}
+    return [
+        {
+            "sigma": sigma,
+            "acceptance": exact.acceptance.value,
+            "tau_int": exact.tau_int.value,
+            "tau_int_error": exact.tau_int.error,
+        }
+        for sigma, exact in solved.items()
+    ]
+
+
+def minimum_row(target: Target, rows: Iterable[Row], proposal: str = "normal") -> Row:
+    """Return the measured and the exact minimum of tau_int over sigma, free of any ansatz."""
+    sigma, error = local_minimum(*reliable_points(rows))
+    best = tune(target, proposal).sigma
+    exact = mixing(target, best, proposal)
+    return {
+        "best_sigma": sigma,
+        "best_sigma_error": error,
+        "exact_sigma": best,
+        "exact_tau_int": exact.tau_int.value,
+        "exact_acceptance": exact.acceptance.value,
+    }

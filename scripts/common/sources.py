@@ -1,0 +1,46 @@
+"""Find the files that a script depends on, since Snakemake does not look inside imports."""
+
+import ast
+from functools import cache
+from pathlib import Path
+
+import radial_updates
+from scripts.common.layout import ROOT
+
+_HOMES = {"scripts": ROOT, "radial_updates": Path(radial_updates.__file__).resolve().parents[1]}
+
+#: Imported by a step only when it is run by hand.
+_BY_HAND = "scripts.common.config"
+
+
+def sources(module: str) -> list[Path]:
+    """Return the module's file and all of the project's files that it imports, however deeply."""
+    found: set[Path] = set()
+    waiting = [module]
+    while waiting:
+        path = _locate(waiting.pop())
+        if path and path not in found:
+            found.add(path)
+            waiting += _imports(path)
+    styles = [path.with_name("journal.mplstyle") for path in found if path.name == "_figures.py"]
+    return sorted([*found, *styles])
+
+
+@cache
+def _locate(module: str) -> Path | None:
+    parts = module.split(".")
+    if parts[0] not in _HOMES or module == _BY_HAND:
+        return None
+    path = _HOMES[parts[0]].joinpath(*parts).with_suffix(".py")
+    return path if path.is_file() else None
+
+
+@cache
+def _imports(path: Path) -> list[str]:
+    names = []
+    for node in ast.walk(ast.parse(path.read_bytes(), path)):
+        if isinstance(node, ast.Import):
+            names += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            names += [str(node.module), *(f"{node.module}.{alias.name}" for alias in node.names)]
+    return names

@@ -1,0 +1,1 @@
+"""Beyond the paper: step distributions that beat the normal one."""

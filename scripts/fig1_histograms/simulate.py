@@ -1,0 +1,21 @@
+"""Sample the radius for each panel of figure 1."""
+
+from radial_updates._files.store import save_chains
+from scripts.common.step import Step, run
+from scripts.common.walks import run_walk
+
+
+def main(step: Step) -> None:
+    p = step.parameters
+    chains = [run_walk(step.seed, panel | {"steps": p["steps"]}) for panel in p["panels"]]
+    save_chains(
+        step.chain_file,
+        seed=step.seed,
+        parameters=p,
+        series={f"log_radius_{n}": chain.log_radius for n, chain in enumerate(chains, 1)},
+        summaries={"acceptance": [chain.acceptance for chain in chains]},
+    )
+
+
+if __name__ == "__main__":
+    run(main)

@@ -1,0 +1,1 @@
+"""Figure 2: additive steps alone miss a heavy tail."""

@@ -1,0 +1,19 @@
+"""Sample a heavy tail with additive steps r -> r + gamma, and with radial updates."""
+
+from radial_updates._files.store import save_chains
+from scripts.common.step import Step, run
+from scripts.common.walks import run_walk
+
+
+def main(step: Step) -> None:
+    p = step.parameters
+    updates = {"additive": p | {"substitution": "identity"}, "radial": p}
+    series = {
+        name: [run_walk(step.seed, update, replica).log_radius for replica in range(p["replicas"])]
+        for name, update in updates.items()
+    }
+    save_chains(step.chain_file, seed=step.seed, parameters=p, series=series)
+
+
+if __name__ == "__main__":
+    run(main)

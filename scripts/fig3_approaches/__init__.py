@@ -1,0 +1,1 @@
+"""Figure 3: exponential, linear and diffusive approach to equilibrium."""

@@ -1,0 +1,1 @@
+"""Figure 4: time series and autocorrelation at several step sizes."""

@@ -1,0 +1,56 @@
+"""The paper's two fits: the ansatz in each dimension, then its minimum over the dimensions."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+
+from radial_updates._analysis.fit import ansatz_minimum, fit_ansatz, fit_inverse_root, fit_power_law
+from radial_updates._files.tables import Row
+from scripts.common.scan_tables import reliable_points
+
+
+def ansatz_row(dim: int, scan: Sequence[Row], limits: Sequence[float], weights: str) -> Row:
+    """Fit tau_int = a/sigma^2 + b sigma + c to the reliable points in a range of sigma sqrt(d)."""
+    low, high = (limit / math.sqrt(dim) for limit in limits)
+    inside = [row for row in scan if low * (1 - 1e-9) <= row["sigma"] <= high * (1 + 1e-9)]
+    fit = fit_ansatz(*reliable_points(inside), weights)
+    sigma, error = ansatz_minimum(fit)
+    acceptance = PchipInterpolator(
+        np.log([row["sigma"] for row in scan]), [row["acceptance"] for row in scan]
+    )
+    return {
+        "dim": dim,
+        "sigma_low": low,
+        "sigma_high": high,
+        **dict(zip("abc", fit.coefficients, strict=True)),
+        "chi2": fit.chi2,
+        "dof": fit.dof,
+        "sigma_min": sigma,
+        "sigma_min_error": error,
+        "acceptance": float(acceptance(math.log(sigma))),
+        "acceptance_error": abs(float(acceptance(math.log(sigma), nu=1))) * error / sigma,
+    }
+
+
+def scaling_row(scans: Mapping[int, Sequence[Row]], limits: Sequence[float], weights: str) -> Row:
+    """Fit sigma_min = sigma*/sqrt(d), and sigma_min ~ d^exponent, for one range and weighting."""
+    rows = [ansatz_row(dim, scan, limits, weights) for dim, scan in scans.items()]
+    keys = ("dim", "sigma_min", "sigma_min_error", "chi2", "dof")
+    found = [[row[key] for key in keys] for row in rows if math.isfinite(row["sigma_min"])]
+    dim, sigma, error, chi2, dof = np.reshape(found, (-1, len(keys))).T
+    fixed, free = fit_inverse_root(dim, sigma, error), fit_power_law(dim, sigma, error)
+    return {
+        "range_low": limits[0],
+        "range_high": limits[1],
+        "weights": weights,
+        "ansatz_chi2": chi2.sum(),
+        "ansatz_dof": int(dof.sum()),
+        "sigma_star": fixed.coefficients[0],
+        "sigma_star_error": math.sqrt(fixed.covariance[0, 0]),
+        "chi2": fixed.chi2,
+        "dof": fixed.dof,
+        "exponent": free.coefficients[0],
+        "exponent_error": math.sqrt(free.covariance[0, 0]),
+    }
