@@ -1,0 +1,30 @@
+# An overlay on config/config.yaml that runs every rule, on chains too short to prove anything.
+fig1: {steps: 2000}
+fig2: {steps: 2000, replicas: 2}
+fig3:
+  start: 20
+  replicas: 2
+  panels:
+    - {potential: cosh(z), steps: 100}
+    - {potential: abs(z), steps: 100}
+    - {potential: sqrt(abs(z)), steps: 200}
+    - {potential: ln(1 + z^2), steps: 200}
+fig4: {steps: 2000, series_factors: [1], correlation_factors: [1, 2]}
+fig5:
+  dims: {first: 10, last: 1000, points: 3}
+  sigmas: {first: 0.01, last: 2, points: 15}
+  steps: 2e4
+  jobs: 2
+  analysis: {shown_dims: [100], other_ranges: [[0.2, 20]]}
+proposals:
+  sigmas: {first: 0.1, last: 0.3, points: 7}
+  steps: 2e4
+  lattice: {steps: 2000}
+claims:
+  drift: {trials: 1000}
+  passage: {starts: [11, 20], chains: 50}
+  powers: {steps: 2e4}
+  optimum: {steps: 5e4}
+  corollary: {trials: 50, steps: 500}
+  triple: {steps: 2e4}
+  analysis: {gap_half_widths: [10, 20]}
