@@ -84,21 +84,27 @@ proposals:
 
 claims:
   # Single steps from fixed points z, and first passages, for the potentials of figure 3.
-  drift: {points: [0.5, 1, 1.5, 2, 3, 20], trials: 20000}
+  drift: {points: [0.5, 1, 1.5, 2, 3, 20], trials: 4000}
   passage: {starts: [101, 200], goal: 2, chains: 400}
   # V = r^a/a, scanned over sigma sqrt(a d).
   powers:
     exponents: [1, 2, 4]
     dim: 100
-    sigmas: {first: 1.3, last: 4.8, points: 11}
-    steps: 2e6
+    sigmas: {first: 1.1, last: 5.5, points: 13}
+    steps: 1e6
   # One long chain at the exact best sigma, for V = r^2/2.
   optimum: {dim: 100, steps: 2e6}
   # The corollary's updates, and the potential that needs a triple exponential.
-  corollary: {trials: 1000, steps: 1e4}
-  triple: {steps: 2e5, sigma: 1.414213562, log_radius: 1e9}
+  corollary:
+    potentials: {exponential: cosh(r), polynomial: r^2/2, logarithmic: ln(1 + r^5)}
+    dim: 3
+    sigma: 1
+    trials: 1000
+    steps: 1e4
+  triple: {steps: 2e5, sigma: 1.414213562, far_log_radius: 1e6}
   analysis:
     gap_half_widths: [25, 50, 100, 200]
+    log10_tails: [1000]  # of the triple exponential, beside its deciles
 
 # Potentials of your own, each studied as by `radial-updates study`. For example:
 #   - {name: double_well, potential: (r - 1)^2 * (r - 4)^2, dim: 3}

@@ -153,13 +153,21 @@ properties:
         properties: {dim: *count, steps: *steps}
       corollary:
         type: object
-        properties: {trials: *count, steps: *steps}
+        properties:
+          potentials:
+            type: object
+            properties: {exponential: *radial, polynomial: *radial, logarithmic: *radial}
+          dim: *count
+          sigma: *positive
+          trials: *count
+          steps: *steps
       triple:
         type: object
-        properties: {steps: *steps, sigma: *positive, log_radius: *positive}
+        properties: {steps: *steps, sigma: *positive, far_log_radius: *positive}
       analysis:
         type: object
         properties:
+          log10_tails: *numbers
           gap_half_widths:
             type: array
             minItems: 2

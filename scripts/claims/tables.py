@@ -1,5 +1,6 @@
 """Read the experiments' CSVs, on which all claims rest."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -16,5 +17,12 @@ def records(results: Path, name: str, **matching: object) -> list[Record]:
 
 def values(row: Record, name: str, exact: str = "exact", scale: float = 1.0) -> Record:
     """Return a claim's three numbers, from the columns NAME, NAME_error and the exact one."""
-    columns = {"measured": name, "error": f"{name}_error", "exact": exact}
-    return {key: scale * row[column] for key, column in columns.items()}
+    error = abs(scale) * row[f"{name}_error"]
+    return {"measured": scale * row[name], "error": error, "exact": scale * row[exact]}
+
+
+def ratio(top: Record, bottom: Record) -> Record:
+    """Return the three numbers of the ratio of two independent measurements."""
+    measured = top["measured"] / bottom["measured"]
+    error = measured * math.hypot(*(part["error"] / part["measured"] for part in (top, bottom)))
+    return {"measured": measured, "error": error, "exact": top["exact"] / bottom["exact"]}

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from radial_updates._analysis.autocovariance import autocovariance
-from radial_updates._analysis.gamma import windowed_autocovariance
+from radial_updates._analysis.window import windowed_sum
 from radial_updates._types import Array
 from scripts.common.walks import run_walk
 
 #: Lags are stored for windows up to this factor, the most that the schema accepts.
 _WIDEST_WINDOW = 3.0
+#: The steps from which the number of lags is guessed.
+_PILOT = 100_000
 
 
 def scan_point(potential: str, dim: int, sigma: float, steps: int, **more: Any) -> dict[str, Any]:
@@ -37,7 +39,7 @@ def _sample_point(seed: int, point: Mapping[str, Any], max_lag: int) -> dict[str
         chain = run_walk(seed, point, replica)
         radius = np.exp(chain.log_radius)
         if replica == 0:
-            total = windowed_autocovariance(radius, _WIDEST_WINDOW, max_lag)
+            total = _enough_lags(radius, min(max_lag, radius.size // 2))
         else:
             total = total + autocovariance([radius], total.size - 1)
         means.append(radius.mean())
@@ -45,3 +47,17 @@ def _sample_point(seed: int, point: Mapping[str, Any], max_lag: int) -> dict[str
     # Each replica was centred on its own mean; the scatter of those means restores the common one.
     pooled = total / len(means) + np.var(means)
     return {"autocovariance": pooled, "mean": np.mean(means), "acceptance": np.mean(acceptances)}
+
+
+def _enough_lags(radius: Array, max_lag: int) -> Array:
+    """Return the autocovariance up to the widest window, mostly in a single pass."""
+    variance, neighbours = autocovariance([radius[:_PILOT]], 1)
+    # The window of a single exponential with this first lag is under 25 of its decay times.
+    guess = 25 * variance / (variance - neighbours) if neighbours < variance else max_lag
+    for lags in (min(math.ceil(guess), max_lag), max_lag):
+        gamma = autocovariance([radius], lags)
+        if gamma[0] == 0 or lags == max_lag:
+            break
+        if windowed_sum(gamma, radius.size, _WIDEST_WINDOW).closed:
+            break
+    return gamma

@@ -61,12 +61,14 @@ def exact_rows(target: Target, sigmas: Iterable[float], proposal: str = "normal"
 
 def minimum_row(target: Target, rows: Iterable[Row], proposal: str = "normal") -> Row:
     """Return the measured and the exact minimum of tau_int over sigma, free of any ansatz."""
-    sigma, error = local_minimum(*reliable_points(rows))
+    least = local_minimum(*reliable_points(rows))
     best = tune(target, proposal).sigma
     exact = mixing(target, best, proposal)
     return {
-        "best_sigma": sigma,
-        "best_sigma_error": error,
+        "best_sigma": least.sigma,
+        "best_sigma_error": least.sigma_error,
+        "best_tau_int": least.tau_int,
+        "best_tau_int_error": least.tau_int_error,
         "exact_sigma": best,
         "exact_tau_int": exact.tau_int.value,
         "exact_acceptance": exact.acceptance.value,

@@ -1,10 +1,8 @@
 """Draw tau_int over sigma for each step distribution, and the discrete step's lattice."""
 
-from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
-
 from radial_updates._figures import BLUE, EXACT, GREEN, ORANGE, PURPLE, new_figure
 from radial_updates._recipe.drawing import draw_density, draw_scan
-from scripts.common.plotting import add_headroom, read, save
+from scripts.common.plotting import add_headroom, plain_ticks, read, save
 from scripts.common.step import Step, run
 
 LOOKS = {"normal": (BLUE, "o"), "uniform": (ORANGE, "s"), "bactrian": (GREEN, "D")}
@@ -23,10 +21,8 @@ def main(step: Step) -> None:
         label = f"{name.capitalize()}, least {best['exact_tau_int']:.2f}"
         draw_scan(left, scan[scan["proposal"] == name], colour, label, marker)
     left.plot([], [], color=EXACT, linewidth=0.8, label="lines: exact")
-    for axis in (left.xaxis, left.yaxis):
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        axis.set_major_formatter(FormatStrFormatter("%g"))
-        axis.set_minor_formatter(NullFormatter())
+    plain_ticks(left.xaxis)
+    plain_ticks(left.yaxis)
     left.set(ylim=(1, 30), title="steps with a density")
     left.legend(loc="upper left")
 

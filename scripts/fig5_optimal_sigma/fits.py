@@ -10,31 +10,46 @@ from radial_updates._analysis.fit import ansatz_minimum, fit_ansatz, fit_inverse
 from radial_updates._files.tables import Row
 from scripts.common.scan_tables import reliable_points
 
+#: The rows of scan.csv, by dimension.
+Scans = Mapping[int, Sequence[Row]]
+
+
+def within(scan: Sequence[Row], limits: Sequence[float]) -> list[Row]:
+    """Return the points in a range of sigma sqrt(d), its ends included despite rounding."""
+    low, high = limits[0] * (1 - 1e-9), limits[1] * (1 + 1e-9)
+    return [row for row in scan if low <= row["sigma"] * math.sqrt(row["dim"]) <= high]
+
 
 def ansatz_row(dim: int, scan: Sequence[Row], limits: Sequence[float], weights: str) -> Row:
     """Fit tau_int = a/sigma^2 + b sigma + c to the reliable points in a range of sigma sqrt(d)."""
-    low, high = (limit / math.sqrt(dim) for limit in limits)
-    inside = [row for row in scan if low * (1 - 1e-9) <= row["sigma"] <= high * (1 + 1e-9)]
+    inside = within(scan, limits)
     fit = fit_ansatz(*reliable_points(inside), weights)
     sigma, error = ansatz_minimum(fit)
-    acceptance = PchipInterpolator(
-        np.log([row["sigma"] for row in scan]), [row["acceptance"] for row in scan]
-    )
+    acceptance, acceptance_error = _acceptance(inside, sigma, error)
     return {
         "dim": dim,
-        "sigma_low": low,
-        "sigma_high": high,
+        "sigma_low": limits[0] / math.sqrt(dim),
+        "sigma_high": limits[1] / math.sqrt(dim),
         **dict(zip("abc", fit.coefficients, strict=True)),
         "chi2": fit.chi2,
         "dof": fit.dof,
         "sigma_min": sigma,
         "sigma_min_error": error,
-        "acceptance": float(acceptance(math.log(sigma))),
-        "acceptance_error": abs(float(acceptance(math.log(sigma), nu=1))) * error / sigma,
+        "fit_acceptance": acceptance,
+        "fit_acceptance_error": acceptance_error,
     }
 
 
-def scaling_row(scans: Mapping[int, Sequence[Row]], limits: Sequence[float], weights: str) -> Row:
+def _acceptance(scan: Sequence[Row], sigma: float, error: float) -> tuple[float, float]:
+    """Interpolate the acceptance at sigma. Its error comes mostly from that of sigma."""
+    if math.isnan(sigma):
+        return math.nan, math.nan
+    curve = PchipInterpolator(np.log([r["sigma"] for r in scan]), [r["acceptance"] for r in scan])
+    value, slope = (float(curve(math.log(sigma), nu=order)) for order in (0, 1))
+    return value, math.hypot(slope * error / sigma, 0.5 / math.sqrt(scan[0]["steps"]))
+
+
+def scaling_row(scans: Scans, limits: Sequence[float], weights: str) -> Row:
     """Fit sigma_min = sigma*/sqrt(d), and sigma_min ~ d^exponent, for one range and weighting."""
     rows = [ansatz_row(dim, scan, limits, weights) for dim, scan in scans.items()]
     keys = ("dim", "sigma_min", "sigma_min_error", "chi2", "dof")

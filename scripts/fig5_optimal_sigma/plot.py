@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from radial_updates._analysis.fit import ansatz_terms
 from radial_updates._figures import EXACT, ORANGE, PURPLE, new_figure
 from radial_updates._recipe.drawing import draw_scan
-from scripts.common.plotting import MARKERS, read, save
+from scripts.common.plotting import MARKERS, plain_ticks, read, save
 from scripts.common.step import Step, run
 
 PREDICTED_TAU_INT = 2.3  # Corollary 3.18
@@ -44,6 +44,7 @@ def draw_minima(axes: Axes, minima: pd.DataFrame, scaling: pd.DataFrame) -> None
         errors = minima[f"{column}_error"]
         axes.errorbar(dim, minima[column], errors, fmt=marker, color=colour, label=label)
     axes.set(xscale="log", yscale="log", xlabel="dimension $d$", ylabel=r"$\sigma_\mathrm{min}$")
+    plain_ticks(axes.yaxis)
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
 
 

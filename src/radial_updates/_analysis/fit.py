@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.polynomial.polynomial import Polynomial, polyvander
 
 from radial_updates._types import Array
 
@@ -23,6 +24,16 @@ class LinearFit:
     def error_of(self, gradient: Array) -> float:
         """Return the error of a function of the coefficients, from its gradient."""
         return math.sqrt(gradient @ self.covariance @ gradient)
+
+
+@dataclass(frozen=True)
+class Minimum:
+    """The best step size, and tau_int there."""
+
+    sigma: float = math.nan
+    sigma_error: float = math.nan
+    tau_int: float = math.nan
+    tau_int_error: float = math.nan
 
 
 def linear_fit(design: Array, values: Array, errors: Array, scales: Array) -> LinearFit:
@@ -56,25 +67,28 @@ def ansatz_minimum(fit: LinearFit) -> tuple[float, float]:
     return sigma, fit.error_of(sigma / 3 * np.array([1 / a, -1 / b, 0]))
 
 
-def local_minimum(sigma: Array, tau_int: Array, errors: Array) -> tuple[float, float]:
-    """Return the best sigma and its error without the ansatz, or NaN if none is bracketed.
+def local_minimum(sigma: Array, tau_int: Array, errors: Array) -> Minimum:
+    """Return the minimum without the ansatz; all is NaN if the points do not bracket one.
 
-    A cubic in ln sigma is fitted to ln tau_int within a factor 2.2 of the lowest point.
+    A quartic in ln sigma is fitted to ln tau_int at the points within 60 % of the lowest one. On
+    the exact curves, its bias is below half of the statistical error of 1e6 steps a point.
     """
-    if not sigma.size:
-        return math.nan, math.nan
-    lowest = sigma[np.argmin(tau_int)]
-    u = np.log(sigma / lowest)
-    near = np.abs(u) < math.log(2.2)
-    relative = (errors / tau_int)[near]
-    fit = linear_fit(np.vander(u[near], 4), np.log(tau_int[near]), relative, relative)
-    c3, c2, c1, _ = fit.coefficients
-    if not (c2 > 0 and c2**2 > 3 * c1 * c3):
-        return math.nan, math.nan
-    half_curvature = math.sqrt(c2**2 - 3 * c1 * c3)
-    best = -c1 / (c2 + half_curvature)
-    error = fit.error_of(np.array([3 * best**2, 2 * best, 1, 0])) / (2 * half_curvature)
-    return lowest * math.exp(best), lowest * math.exp(best) * error
+    near = tau_int < 1.6 * np.min(tau_int, initial=math.inf)
+    if near.sum() < 5:
+        return Minimum()
+    centre = sigma[np.argmin(tau_int)]
+    u, relative = np.log(sigma[near] / centre), (errors / tau_int)[near]
+    fit = linear_fit(polyvander(u, 4), np.log(tau_int[near]), relative, relative)
+    curve = Polynomial(fit.coefficients)
+    roots = curve.deriv().roots()
+    inside = [x.real for x in roots if x.imag == 0 and u.min() < x.real < u.max()]
+    best = min(inside, key=curve, default=None)
+    if best is None or curve.deriv(2)(best) <= 0:
+        return Minimum()
+    powers = best ** np.arange(5)
+    shift = fit.error_of(np.append(0, np.arange(1, 5) * powers[:-1])) / curve.deriv(2)(best)
+    at, least = centre * math.exp(best), math.exp(curve(best))
+    return Minimum(at, at * shift, least, least * fit.error_of(powers))
 
 
 def fit_power_law(x: Array, y: Array, errors: Array) -> LinearFit:

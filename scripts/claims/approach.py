@@ -1,0 +1,108 @@
+"""Claims on the way to equilibrium. Each is left out if figure 3 lacks its potential."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from operator import itemgetter
+from pathlib import Path
+
+from scripts.claims import paper
+from scripts.claims.tables import Record, records, values
+from scripts.claims.verdict import Claim
+
+#: For each potential: its name in ids, its class in Theorem 4, and the power of the distance to
+#: which that class makes the passage time proportional.
+_CLASSES = {
+    "cosh(z)": ("cosh", "exponential", 1),
+    "abs(z)": ("abs", "linear", 1),
+    "sqrt(abs(z))": ("sqrt", "at least diffusive", 2),
+    "ln(1 + z^2)": ("log", "at least diffusive", 2),
+}
+
+
+def _geometric_drift(rows: list[Record]) -> Iterator[Claim]:
+    far = max(rows, key=itemgetter("z"))
+    change = values(far, "change", "exact_change", scale=1 / far["effective_potential"])
+    alpha = Claim(
+        id="geometric_drift",
+        where="Lemma 3.12",
+        statement=f"On V = cosh(z), a step from z = {far['z']:g} multiplies the mean V by alpha",
+        paper=paper.alpha(far["sigma"]),
+        measured=1 + change["measured"],
+        error=change["error"],
+        exact=1 + change["exact"],
+    )
+    yield alpha
+    yield replace(
+        alpha,
+        id="alpha_bound",
+        where="Lemma B.10",
+        statement="No symmetric step shrinks V faster than by alpha = 1/2",
+        relation="at least",
+        paper=0.5,
+    )
+    yield Claim(
+        id="drift_constant",
+        where="Lemma 3.12",
+        statement="Outward steps raise the mean V by K <= 1/(2e): the largest K on cosh(z)",
+        relation="at most",
+        paper=paper.LARGEST_K,
+        **values(max(rows, key=itemgetter("exact_outward")), "outward", "exact_outward"),
+    )
+
+
+def _arithmetic_drift(rows: list[Record]) -> Claim:
+    far = max(rows, key=itemgetter("z"))
+    return Claim(
+        id="arithmetic_drift",
+        where="Lemma B.12",
+        statement="On V = abs(z), each step lowers the mean V by a constant",
+        paper=paper.arithmetic_drift(far["sigma"]),
+        **values(far, "change", "exact_change", scale=-1),
+    )
+
+
+def _passage(potential: str, near: Record, far: Record) -> Iterator[Claim]:
+    name, kind, power = _CLASSES[potential]
+    yield Claim(
+        id=f"passage_{name}",
+        where="Figure 3",
+        statement=f"On V = {potential}, mean steps from z = {far['start']:g} to z < {far['goal']:g}",
+        **values(far, "steps"),
+    )
+    span = math.log((far["start"] - far["goal"]) / (near["start"] - near["goal"]))
+    yield Claim(
+        id=f"approach_{name}",
+        where="Theorem 4",
+        statement=f"On V = {potential}, the approach is {kind}: steps ~ distance^p, with p",
+        relation="equals" if power == 1 else "at most",
+        paper=power,
+        measured=math.log(far["steps"] / near["steps"]) / span,
+        error=math.hypot(*(row["steps_error"] / row["steps"] for row in (near, far))) / span,
+        exact=math.log(far["exact"] / near["exact"]) / span,
+    )
+
+
+def _gap(potential: str, rows: list[Record]) -> Claim:
+    first, last = (f"{r['exact']:.3g} at L = {r['half_width']:g}" for r in (rows[0], rows[-1]))
+    return Claim(
+        id=f"gap_{_CLASSES[potential][0]}",
+        where="Theorem 4",
+        statement=f"On V = {potential}, convergence is exponential, so the spectral gap on [-L, L] "
+        f"({first}, {last}) stays: its ratio for the two largest L",
+        paper=1,
+        exact=rows[-1]["exact"] / rows[-2]["exact"],
+    )
+
+
+def claims(results: Path) -> Iterator[Claim]:
+    if rows := records(results, "claims/drift", potential="cosh(z)"):
+        yield from _geometric_drift(rows)
+    if rows := records(results, "claims/drift", potential="abs(z)"):
+        yield _arithmetic_drift(rows)
+    for potential in _CLASSES:
+        if rows := records(results, "claims/passage", potential=potential):
+            yield from _passage(potential, *rows)
+    for potential in _CLASSES:
+        if rows := records(results, "claims/gap", potential=potential):
+            yield _gap(potential, rows)

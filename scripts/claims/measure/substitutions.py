@@ -1,0 +1,86 @@
+"""The three updates of Corollary 3.14, and the potential that needs a triple exponential."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from radial_updates._exact.law import radial_law
+from radial_updates._files.store import Stored
+from radial_updates._files.tables import Row, labelled
+from radial_updates._radial.formula import parse
+from radial_updates._radial.target import Target, make_target
+from radial_updates._radial.walk import generator
+from radial_updates._recipe.profiles import tail_test
+from radial_updates._types import Array
+from scripts.claims.measure.approach import drift_row, single_steps
+from scripts.common.streams import stream
+from scripts.common.walks import run_walk
+
+#: d ln r + 2 ln ln r for d = 1, shifted to be regular at r = 0. P(R > r) = 1/ln(e + r).
+LOG_LOG = "ln(e + r) + 2 ln(ln(e + r))"
+
+#: For each class of potentials: the substitution, and the corollary's own formula
+#: (r, gamma, d) -> (proposed r, ln p_acc + Delta V).
+UPDATES: dict[str, tuple[str, Callable[[Array, Array, int], tuple[Array, Array]]]] = {
+    "exponential": ("identity", lambda r, g, d: (r + g, (d - 1) * np.log(1 + g / r))),
+    "polynomial": ("exp", lambda r, g, d: (r * np.exp(g), d * g)),
+    "logarithmic": ("exp_exp", lambda r, g, d: (r ** np.exp(g), d * np.log(r) * np.expm1(g) + g)),
+}
+
+
+def _far_out(p: Mapping[str, Any]) -> tuple[Target, float]:
+    target = make_target(LOG_LOG, 1, "exp_sinh")
+    return target, float(target.substitution.inverse(p["triple"]["far_log_radius"]))
+
+
+def sample(seed: int, p: Mapping[str, Any]) -> dict[str, Any]:
+    corollary, triple = p["corollary"], p["triple"]
+    rng = generator(stream(seed, corollary=corollary["trials"]))
+    above_one = {"potential": corollary["potentials"]["logarithmic"], "substitution": "exp_exp"}
+    log_log = {"potential": LOG_LOG, "substitution": "exp_sinh_sinh"}
+    chain = run_walk(seed, triple | log_log | {"start": 1.0})
+    return {
+        "corollary_radius": rng.uniform(1, 3, corollary["trials"]),
+        "corollary_gamma": rng.uniform(-1, 1, corollary["trials"]),
+        "above_one_log_radius": run_walk(seed, corollary | above_one | {"start": 2.0}).log_radius,
+        "triple_log_radius": chain.log_radius,
+        "triple_unresolved": chain.unresolved,
+        "double_steps": single_steps(seed, *_far_out(p), triple["sigma"], p["drift"]["trials"]),
+    }
+
+
+def _corollary_row(kind: str, potential: str, dim: int, r: Array, gamma: Array) -> Row:
+    """Compare the corollary's ln p_acc with Algorithm 2's -Delta V_eff, proposal by proposal."""
+    substitution, update = UPDATES[kind]
+    target = make_target(potential, dim, substitution)
+    proposed, log_factor = update(r, gamma, dim)
+    stated = log_factor - target.formula(np.log(proposed), dim) + target.formula(np.log(r), dim)
+    z = target.substitution.inverse(np.log(r))
+    (old, _), (new, _) = map(target.effective_potential, (z, z + gamma))
+    return {
+        "growth": kind,
+        "potential": potential,
+        "substitution": substitution,
+        "trials": r.size,
+        # To the nearest 1e-12, above the rounding errors, whose last digits vary by machine.
+        "largest_difference": round(np.abs(stated + new - old).max(), 12),
+    }
+
+
+def tables(stored: Stored, analysis: Mapping[str, Any]) -> dict[str, list[Row]]:
+    p, arrays = stored.parameters, stored.summaries
+    potentials, dim = p["corollary"]["potentials"], p["corollary"]["dim"]
+    trials = arrays["corollary_radius"], arrays["corollary_gamma"]
+    above_one = tail_test(
+        arrays["above_one_log_radius"], radial_law(parse(potentials["logarithmic"]), dim), [0]
+    )
+    triple = tail_test(
+        arrays["triple_log_radius"], radial_law(parse(LOG_LOG), 1), analysis["log10_tails"]
+    )
+    return {
+        "corollary": [_corollary_row(kind, potentials[kind], dim, *trials) for kind in UPDATES],
+        "tails": labelled(above_one, substitution="exp_exp", unresolved=None)
+        + labelled(triple, substitution="exp_sinh_sinh", unresolved=int(arrays["triple_unresolved"])),
+        "double_drift": [drift_row(*_far_out(p), p["triple"]["sigma"], arrays["double_steps"])],
+    }

@@ -1,0 +1,86 @@
+"""The best step size for V = r^a/a, and the chain at that step size for a = 2."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from radial_updates._analysis.gamma import gamma_method
+from radial_updates._exact.law import radial_law
+from radial_updates._exact.mixing import mixing
+from radial_updates._files.store import Stored
+from radial_updates._files.tables import Row
+from radial_updates._radial.target import make_target
+from radial_updates._recipe.tuning import tune
+from scripts.claims.paper import SIGMA_STAR
+from scripts.common.grids import log_grid
+from scripts.common.scan_chains import sample_scan, scan_point
+from scripts.common.scan_tables import minimum_row, scan_rows
+from scripts.common.walks import run_walk
+
+_GAUSSIAN = "r^2/2"
+
+
+def _power(a: float) -> str:
+    return f"r^{a:g}/{a:g}"
+
+
+def points(p: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Return the scan over sigma sqrt(a d); each chain starts at the mode r = d^(1/a)."""
+    dim, steps = p["powers"]["dim"], p["powers"]["steps"]
+    return [
+        scan_point(_power(a), dim, x / math.sqrt(a * dim), steps, start=dim ** (1 / a), exponent=a)
+        for a in p["powers"]["exponents"]
+        for x in log_grid(p["powers"]["sigmas"])
+    ]
+
+
+def sample(seed: int, p: Mapping[str, Any]) -> dict[str, Any]:
+    dim = p["optimum"]["dim"]
+    # Rounded, so that the chain's random numbers do not hang on the solver's last digits.
+    sigma = float(f"{tune(make_target(_GAUSSIAN, dim, 'exp')).sigma:.3g}")
+    chain = run_walk(seed, scan_point(_GAUSSIAN, dim, sigma, p["optimum"]["steps"]))
+    arrays = sample_scan(seed, points(p), max_lag=p["powers"]["steps"])
+    return arrays | {"optimum_sigma": sigma, "optimum_log_radius": chain.log_radius}
+
+
+def _power_rows(stored: Stored) -> list[Row]:
+    dim, scan = stored.parameters["powers"]["dim"], scan_rows(stored, ["exponent"])
+    rows: list[Row] = []
+    for a in stored.parameters["powers"]["exponents"]:
+        target = make_target(_power(a), dim, "exp")
+        z = radial_law(target.formula, dim).quantile((np.arange(100_000) + 0.5) / 100_000)
+        least = minimum_row(target, [row for row in scan if row["exponent"] == a])
+        rows.append({"exponent": a, "dim": dim, **least, "exact_std_z": z.std()})
+    return rows
+
+
+def _optimum_row(stored: Stored) -> Row:
+    dim, sigma = stored.parameters["optimum"]["dim"], float(stored.summaries["optimum_sigma"])
+    target = make_target(_GAUSSIAN, dim, "exp")
+    radius = np.exp(stored.summaries["optimum_log_radius"])
+    estimate, exact = gamma_method(radius), mixing(target, sigma)
+    moves = gamma_method(np.diff(radius) != 0)
+    # C(1) = 1 - <jump^2> / (2 var). Bartlett's error would not do: it is for linear processes.
+    jumps, squares = np.diff(radius) ** 2 / 2, (radius[1:] - estimate.mean) ** 2
+    ratio = jumps.mean() / squares.mean()
+    linearised = gamma_method((jumps - ratio * squares) / squares.mean())
+    return {
+        "dim": dim,
+        "sigma": sigma,
+        "tau_int": estimate.tau_int,
+        "tau_int_error": estimate.tau_int_error,
+        "exact_tau_int": exact.tau_int.value,
+        "correlation": 1 - ratio,
+        "correlation_error": linearised.error,
+        "exact_correlation": exact.autocorrelation.value[1],
+        "acceptance": moves.mean,
+        "acceptance_error": moves.error,
+        "exact_acceptance": exact.acceptance.value,
+        "exact_tau_int_at_paper": mixing(target, SIGMA_STAR.value / math.sqrt(dim)).tau_int.value,
+    }
+
+
+def tables(stored: Stored, analysis: Mapping[str, Any]) -> dict[str, list[Row]]:
+    return {"powers": _power_rows(stored), "optimum": [_optimum_row(stored)]}

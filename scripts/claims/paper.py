@@ -1,0 +1,28 @@
+"""The numbers and formulas that the paper states. No other value of the claims is typed in."""
+
+import math
+from typing import NamedTuple
+
+from scipy.special import erfcx
+
+
+class Stated(NamedTuple):
+    value: float
+    error: float = 0.0
+
+
+SIGMA_STAR = Stated(1.528, 0.007)  # figure 5
+BEST_ACCEPTANCE = Stated(0.482, 0.005)  # section 3.3
+TAU_INT, CORRELATION, LEAST_ACCEPTANCE = 2.3, 0.64, 0.42  # Corollary 3.18
+BEST_STEP = math.sqrt(2)  # Theorem 5: sigma sqrt(a d)
+LARGEST_K = 1 / (2 * math.e)  # Lemma 3.12
+
+
+def alpha(sigma: float) -> float:
+    """Return 1/2 + int_{-inf}^0 rho(g) e^g dg for V ~ e^z and normal steps (Lemma 3.12)."""
+    return 0.5 + erfcx(sigma / math.sqrt(2)) / 2
+
+
+def arithmetic_drift(sigma: float) -> float:
+    """Return int_0^inf rho(g) g (1 - e^-g) dg for V = z and normal steps (Lemma B.12)."""
+    return sigma**2 * erfcx(sigma / math.sqrt(2)) / 2

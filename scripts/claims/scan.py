@@ -1,0 +1,98 @@
+"""Claims on figure 5: the shape of tau_int over sigma, and the fits to it."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from radial_updates._analysis.fit import ansatz_terms, fit_power_law
+from scripts.claims import paper
+from scripts.claims.tables import Record, records, values
+from scripts.claims.verdict import Claim
+
+#: A slope is fitted to this many points at either end of the exact curve.
+_END = 6
+
+
+def _slope(name: str, power: int, pairs: list[tuple[Record, Record]]) -> Claim:
+    columns = [(m["sigma"], m["tau_int"], m["tau_int_error"], e["tau_int"]) for m, e in pairs]
+    sigma, tau_int, error, exact = np.array(columns).T
+    fit = fit_power_law(sigma, tau_int, error)
+    low, high = sigma[[0, -1]] * math.sqrt(pairs[0][0]["dim"])
+    return Claim(
+        id=f"slope_{name}_steps",
+        where="Section 3.3",
+        statement=f"For {name} steps, tau_int ~ sigma^p: p at sigma sqrt(d) = {low:.2g} to {high:.3g}",
+        paper=power,
+        measured=fit.coefficients[0],
+        error=math.sqrt(fit.covariance[0, 0]),
+        exact=fit_power_law(sigma, exact, error / tau_int * exact).coefficients[0],
+    )
+
+
+def _slopes(results: Path, dim: int) -> Iterator[Claim]:
+    scan = {row["sigma"]: row for row in records(results, "fig5_optimal_sigma/scan", dim=dim)}
+    exact = records(results, "fig5_optimal_sigma/exact", dim=dim)
+    pairs = [(scan[row["sigma"]], row) for row in exact if scan[row["sigma"]]["reliable"]]
+    yield _slope("small", -2, pairs[:_END])
+    yield _slope("large", 1, pairs[-_END:])
+
+
+def _fits(scaling: Record, middle: Record) -> Iterator[Claim]:
+    yield Claim(
+        id="sigma_star_fit",
+        where="Figure 5",
+        statement="The minima (2a/b)^(1/3) of the fitted ansatz are sigma*/sqrt(d), with sigma* "
+        f"(other ranges and weights give {scaling['sigma_star_lowest']:.2f} to "
+        f"{scaling['sigma_star_highest']:.2f})",
+        paper=paper.SIGMA_STAR.value,
+        paper_error=paper.SIGMA_STAR.error,
+        **values(scaling, "sigma_star", "exact_sigma_star"),
+    )
+    yield Claim(
+        id="dimension_exponent",
+        where="Theorem 5",
+        statement="The minima of the fitted ansatz scale as d^p, with p",
+        paper=-0.5,
+        **values(scaling, "exponent", "exact_exponent"),
+    )
+    coefficients = [middle[key] for key in "abc"]
+    lowest = minimize_scalar(
+        lambda sigma: (ansatz_terms(np.array([sigma])) @ coefficients)[0],
+        bounds=(middle["sigma_low"], middle["sigma_high"]),
+        options={"xatol": 1e-10},
+    )
+    yield Claim(
+        id="ansatz_minimum",
+        where="Figure 5",
+        statement="The ansatz has its minimum at sigma_min = (k a/b)^(1/3), with k",
+        paper=1,
+        exact=lowest.x**3 * middle["b"] / middle["a"],
+    )
+    yield Claim(
+        id="acceptance_at_fit",
+        where="Section 3.3",
+        statement=f"Acceptance at the minimum of the fitted ansatz, d = {middle['dim']}",
+        paper=paper.BEST_ACCEPTANCE.value,
+        paper_error=paper.BEST_ACCEPTANCE.error,
+        **values(middle, "fit_acceptance", "exact_fit_acceptance"),
+    )
+
+
+def claims(results: Path) -> Iterator[Claim]:
+    dims = sorted({row["dim"] for row in records(results, "fig5_optimal_sigma/exact")})
+    minima = {row["dim"]: row for row in records(results, "fig5_optimal_sigma/minima")}
+    middle = dims[len(dims) // 2]
+    yield from _slopes(results, middle)
+    yield from _fits(records(results, "fig5_optimal_sigma/scaling")[0], minima[middle])
+    for dim in dims:
+        yield Claim(
+            id=f"sigma_star_d{dim}",
+            where="Figure 5",
+            statement=f"tau_int is least at sigma sqrt(d) = sigma*: the true minimum for d = {dim}",
+            paper=paper.SIGMA_STAR.value,
+            paper_error=paper.SIGMA_STAR.error,
+            **values(minima[dim], "best_sigma", "exact_sigma", scale=math.sqrt(dim)),
+        )

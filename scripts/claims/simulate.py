@@ -1,0 +1,17 @@
+"""Sample what the claims need beyond the figures' chains."""
+
+from radial_updates._files.store import save_chains
+from scripts.claims.measure import approach, substitutions, tuning
+from scripts.common.step import Step, run
+
+
+def main(step: Step) -> None:
+    p, arrays = step.parameters, {}
+    for topic in (approach, tuning, substitutions):
+        arrays |= topic.sample(step.seed, p)
+    parameters = p | {"points": tuning.points(p)}
+    save_chains(step.chain_file, seed=step.seed, parameters=parameters, summaries=arrays)
+
+
+if __name__ == "__main__":
+    run(main)

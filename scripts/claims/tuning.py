@@ -1,0 +1,100 @@
+"""Claims on the best step: its size, what it achieves, and its distribution."""
+
+import math
+from collections.abc import Iterator
+from operator import itemgetter
+from pathlib import Path
+
+from scripts.claims import paper
+from scripts.claims.tables import Record, ratio, records, values
+from scripts.claims.verdict import Claim
+
+
+def _optimum(row: Record) -> Iterator[Claim]:
+    at, where = f"at the true minimum, d = {row['dim']}", "Corollary 3.18"
+    yield Claim(
+        id="sigma_star_cost",
+        where="Figure 5",
+        statement=f"sigma* is the best step: tau_int there, over tau_int {at}",
+        paper=1,
+        exact=row["exact_tau_int_at_paper"] / row["exact_tau_int"],
+    )
+    for name, words, stated in (
+        ("tau_int", "tau_int", paper.TAU_INT),
+        ("correlation", "Correlation of successive radii", paper.CORRELATION),
+    ):
+        numbers = values(row, name, f"exact_{name}")
+        yield Claim(id=f"best_{name}", where=where, statement=f"{words} {at}", paper=stated, **numbers)
+    acceptance = values(row, "acceptance", "exact_acceptance")
+    yield Claim(
+        id="acceptance_bound",
+        where=where,
+        statement=f"Lower bound on the acceptance {at}",
+        relation="at least",
+        paper=paper.LEAST_ACCEPTANCE,
+        **acceptance,
+    )
+    yield Claim(
+        id="best_acceptance",
+        where="Section 3.3",
+        statement=f"Acceptance {at}",
+        paper=paper.BEST_ACCEPTANCE.value,
+        paper_error=paper.BEST_ACCEPTANCE.error,
+        **acceptance,
+    )
+
+
+def _powers(rows: list[Record]) -> Iterator[Claim]:
+    def scaled(row: Record) -> Record:
+        return values(row, "best_sigma", "exact_sigma", math.sqrt(row["exponent"] * row["dim"]))
+
+    base = min(rows, key=lambda row: abs(row["exponent"] - 2))
+    for row in rows:
+        a = f"{row['exponent']:g}"
+        yield Claim(
+            id=f"best_step_a{a}",
+            where="Theorem 5",
+            statement=f"On V = r^a/a with a = {a}, the best sigma sqrt(a d) is about sqrt(2)",
+            paper=paper.BEST_STEP,
+            **scaled(row),
+        )
+        if row is not base:
+            yield Claim(
+                id=f"scaling_a{a}",
+                where="Theorem 5",
+                statement=f"The best sigma scales as 1/sqrt(a d): sigma sqrt(a d) for a = {a}, "
+                f"over that for a = {base['exponent']:g}",
+                paper=1,
+                **ratio(scaled(row), scaled(base)),
+            )
+    yield Claim(
+        id="best_step_in_std",
+        where="Estimate 3.17, remark",
+        statement="The best step lies between 1 and 2 standard deviations of z",
+        relation="at most",
+        paper=2,
+        **values(base, "best_sigma", "exact_sigma", scale=1 / base["exact_std_z"]),
+    )
+
+
+def _proposals(rows: list[Record]) -> Iterator[Claim]:
+    least = {row["proposal"]: values(row, "best_tau_int", "exact_tau_int") for row in rows}
+    for name, numbers in least.items():
+        statement = f"Least tau_int with {name} steps"
+        yield Claim(id=f"proposal_{name}", where="Section 3.1, remark", statement=statement, **numbers)
+    rival = min((r for r in rows if r["proposal"] != "normal"), key=itemgetter("exact_tau_int"))
+    yield Claim(
+        id="normal_step_is_best",
+        where="Section 2.1",
+        statement=f"Normal steps are the most efficient: least tau_int with {rival['proposal']} "
+        "steps, over that with normal ones",
+        relation="at least",
+        paper=1,
+        **ratio(least[rival["proposal"]], least["normal"]),
+    )
+
+
+def claims(results: Path) -> Iterator[Claim]:
+    yield from _optimum(*records(results, "claims/optimum"))
+    yield from _powers(records(results, "claims/powers"))
+    yield from _proposals(records(results, "extra_proposals/minima"))
