@@ -8,6 +8,7 @@ include: "workflow/rules/fig3_approaches.smk"
 include: "workflow/rules/fig4_autocorrelation.smk"
 include: "workflow/rules/fig5_optimal_sigma.smk"
 include: "workflow/rules/extra_proposals.smk"
+include: "workflow/rules/claims.smk"
 
 
 report: "workflow/report/workflow.rst"
@@ -27,3 +28,4 @@ rule all:
     input:
         rules.paper.input,
         rules.proposals.input,
+        rules.claims.input,

@@ -24,7 +24,9 @@ def _optimum(row: Record) -> Iterator[Claim]:
         ("correlation", "Correlation of successive radii", paper.CORRELATION),
     ):
         numbers = values(row, name, f"exact_{name}")
-        yield Claim(id=f"best_{name}", where=where, statement=f"{words} {at}", paper=stated, **numbers)
+        yield Claim(
+            id=f"best_{name}", where=where, statement=f"{words} {at}", paper=stated, **numbers
+        )
     acceptance = values(row, "acceptance", "exact_acceptance")
     yield Claim(
         id="acceptance_bound",
@@ -81,7 +83,9 @@ def _proposals(rows: list[Record]) -> Iterator[Claim]:
     least = {row["proposal"]: values(row, "best_tau_int", "exact_tau_int") for row in rows}
     for name, numbers in least.items():
         statement = f"Least tau_int with {name} steps"
-        yield Claim(id=f"proposal_{name}", where="Section 3.1, remark", statement=statement, **numbers)
+        yield Claim(
+            id=f"proposal_{name}", where="Section 3.1, remark", statement=statement, **numbers
+        )
     rival = min((r for r in rows if r["proposal"] != "normal"), key=itemgetter("exact_tau_int"))
     yield Claim(
         id="normal_step_is_best",

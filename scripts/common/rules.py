@@ -22,6 +22,7 @@ _STEP = '"$PYTHON" -m {params.module}'
 _LOGGED = " > {log:q} 2>&1"
 SIMULATE = _STEP + " --settings {params.settings:q} --chains {output:q}" + _LOGGED
 ANALYSE = _STEP + " --settings {params.settings:q} --chains {input.chains:q}" + _LOGGED
+JUDGE = _STEP + " --settings {params.settings:q}" + _LOGGED
 PLOT = _STEP + " --figures {output:q}" + _LOGGED
 
 

@@ -18,6 +18,7 @@ from scripts.common.provenance import write_provenance
 from scripts.common.rules import (
     ANALYSE,
     ENVIRONMENT,
+    JUDGE,
     PLOT,
     SIMULATE,
     chain_files,

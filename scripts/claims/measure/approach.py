@@ -60,7 +60,9 @@ def sample(seed: int, p: Mapping[str, Any]) -> dict[str, Any]:
         ]
         for start in p["passage"]["starts"]:
             rng = generator(stream(seed, passage=potential, start=start, goal=goal, sigma=sigma))
-            times = [_passage(target, start, goal, sigma, rng) for _ in range(p["passage"]["chains"])]
+            times = [
+                _passage(target, start, goal, sigma, rng) for _ in range(p["passage"]["chains"])
+            ]
             arrays[f"passage_{n}_{start}"] = times
     return arrays
 

@@ -81,6 +81,8 @@ def tables(stored: Stored, analysis: Mapping[str, Any]) -> dict[str, list[Row]]:
     return {
         "corollary": [_corollary_row(kind, potentials[kind], dim, *trials) for kind in UPDATES],
         "tails": labelled(above_one, substitution="exp_exp", unresolved=None)
-        + labelled(triple, substitution="exp_sinh_sinh", unresolved=int(arrays["triple_unresolved"])),
+        + labelled(
+            triple, substitution="exp_sinh_sinh", unresolved=int(arrays["triple_unresolved"])
+        ),
         "double_drift": [drift_row(*_far_out(p), p["triple"]["sigma"], arrays["double_steps"])],
     }
