@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy import stats
 
+SEEDS = range(1, 6)
 # Rubin's (1981) coaching effects and their standard errors.
 EFFECTS = np.array([28.0, 8, -3, 7, -1, 1, 18, 12])
 ERRORS = np.array([15.0, 10, 16, 11, 9, 11, 10, 18])
@@ -20,17 +22,19 @@ class Density:
     gradient: Callable[[np.ndarray], np.ndarray]
     #: Points -> the squared radius; for an elliptical density, that of its own metric.
     radius_squared: Callable[[np.ndarray], np.ndarray] = lambda x: np.sum(x * x, axis=-1)
+    #: The exact law of that squared radius, where it is known.
+    radial_law: Any = None
 
 
-def _placement(dim: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
+def _placement(dim: int) -> tuple[np.ndarray, np.ndarray]:
     """Return a centre up to 20 off the origin in each coordinate, and scales from 1 to 10."""
-    rng = np.random.default_rng([seed, dim])
+    rng = np.random.default_rng(dim)
     return rng.uniform(-20, 20, dim), rng.permutation(np.geomspace(1, 10, dim))
 
 
-def student_t(dim: int, nu: float, seed: int) -> Density:
+def student_t(dim: int, nu: float) -> Density:
     """An off-centre Student-t with unequal scales; r^2 / d has the law F(d, nu)."""
-    centre, scales = _placement(dim, seed)
+    centre, scales = _placement(dim)
 
     def potential(x, xp=np):
         y = (x - centre) / scales
@@ -40,12 +44,15 @@ def student_t(dim: int, nu: float, seed: int) -> Density:
         y = (x - centre) / scales
         return (nu + dim) / (nu + y.dot(y)) * y / scales
 
-    return Density(dim, potential, gradient, lambda x: np.sum(((x - centre) / scales) ** 2, -1))
+    def radius_squared(x):
+        return np.sum(((x - centre) / scales) ** 2, -1)
+
+    return Density(dim, potential, gradient, radius_squared, stats.f(dim, nu, scale=dim))
 
 
-def gaussian(dim: int, seed: int) -> Density:
+def gaussian(dim: int) -> Density:
     """A normal law, placed like ``student_t``."""
-    centre, scales = _placement(dim, seed)
+    centre, scales = _placement(dim)
 
     def potential(x, xp=np):
         y = (x - centre) / scales
@@ -67,6 +74,7 @@ def correlated_cauchy(dim: int) -> Density:
         lambda x, xp=np: (1 + dim) / 2 * xp.log1p(x @ precision @ x),
         lambda x: (1 + dim) / (1 + x @ precision @ x) * (precision @ x),
         lambda x: np.sum(x @ precision * x, -1),
+        stats.f(dim, 1, scale=dim),
     )
 
 
@@ -108,3 +116,8 @@ def effective_draws(density: Density, draws: np.ndarray) -> float:
 
     series = [*np.moveaxis(draws, -1, 0), density.radius_squared(draws)]
     return min(float(arviz.ess(one, method=kind)) for one in series for kind in ("bulk", "tail"))
+
+
+def rounded(value: float) -> str:
+    """Return a whole number, or two significant digits below 10."""
+    return f"{value:.0f}" if value >= 10 else f"{value:.2g}"

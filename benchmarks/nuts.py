@@ -1,0 +1,104 @@
+"""``sample`` beside NumPyro's NUTS, in effective draws per evaluation and per second.
+
+Both take 4 chains of 2000 draws from the same start, in float64 and with their default settings.
+Evaluations leave warm-up out, and a leapfrog step of NUTS, which computes the potential and its
+gradient, counts as only one. Seconds are CPU time with warm-up, but without JAX's compiling.
+"""
+
+import time
+import warnings
+from collections.abc import Callable
+from functools import partial
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from numpyro.infer import NUTS
+
+import radial_updates as ru
+from benchmarks import targets
+from benchmarks.harness import Row
+from benchmarks.targets import SEEDS, Density
+
+CHAINS, DRAWS = 4, 2000
+#: NumPyro has no default; this is Stan's.
+NUTS_WARMUP = 1000
+#: Each density, with the ratios to reach per evaluation and per second.
+CASES = {
+    "Student-t, d = 100, nu = 1": (targets.student_t(100, 1), (100, 5)),
+    "Student-t, d = 100, nu = 3": (targets.student_t(100, 3), (100, 5)),
+    "Gaussian, d = 100": (targets.gaussian(100), (None, None)),
+    "eight schools": (targets.eight_schools(), (None, None)),
+}
+
+#: seed -> draws, evaluations
+Sampler = Callable[[int], tuple[np.ndarray, int]]
+
+
+def ours(density: Density) -> Sampler:
+    def run(seed):
+        x0 = targets.start(density, seed)
+        with warnings.catch_warnings(action="ignore"):
+            result = ru.sample(
+                density.potential, x0, density.gradient, draws=DRAWS, chains=CHAINS, seed=seed
+            )
+        return result.draws, result.evaluations
+
+    return run
+
+
+def nuts(density: Density) -> Sampler:
+    """Compile NumPyro's kernel ahead of time; its ``MCMC`` would compile inside each run."""
+    kernel = NUTS(potential_fn=partial(density.potential, xp=jnp))
+
+    def step(state, _):
+        state = kernel.sample(state, (), {})
+        return state, (state.z, state.num_steps)
+
+    def chain(key, x0):
+        state = kernel.init(key, NUTS_WARMUP, x0, (), {})
+        return jax.lax.scan(step, state, length=NUTS_WARMUP + DRAWS)[1]
+
+    compiled = jax.jit(chain).lower(jax.random.key(0), np.zeros(density.dim)).compile()
+
+    def run(seed):
+        keys = jax.random.split(jax.random.key(seed), CHAINS)
+        chains = [compiled(key, targets.start(density, seed)) for key in keys]
+        draws, steps = (np.array(part)[:, NUTS_WARMUP:] for part in zip(*chains, strict=True))
+        return draws, int(steps.sum())
+
+    return run
+
+
+def rates(density: Density, sampler: Sampler) -> np.ndarray:
+    """Return the median effective draws per 1000 evaluations, and per second."""
+    results = []
+    for seed in SEEDS:
+        began = time.process_time()
+        draws, evaluations = sampler(seed)
+        seconds = time.process_time() - began
+        effective = targets.effective_draws(density, draws)
+        results.append((1000 * effective / evaluations, effective / seconds))
+    return np.median(results, axis=0)
+
+
+def measure() -> list[Row]:
+    rows = []
+    for name, (density, goals) in CASES.items():
+        with jax.enable_x64(True):
+            peers = rates(density, nuts(density))
+        units = ("per 1000 evaluations", "per second")
+        figures = zip(units, rates(density, ours(density)), peers, goals, strict=True)
+        rows += [
+            Row(
+                work=f"`sample`, {name}: effective draws {unit}",
+                beside="NumPyro's NUTS",
+                ours=targets.rounded(own),
+                peer=targets.rounded(peer),
+                ratio=targets.rounded(own / peer),
+                target="report" if goal is None else f"at least {goal} times",
+                met=None if goal is None else bool(own / peer >= goal),
+            )
+            for unit, own, peer, goal in figures
+        ]
+    return rows
