@@ -122,7 +122,7 @@ def _evaluate(model: Any, current: Array, moved: Array) -> Any:
 
     Such a walker is evaluated where it stands, which keeps batches and blobs in shape.
     """
-    usable = np.isfinite(moved).all(axis=1)
+    usable = np.asarray(np.isfinite(moved).all(axis=1))
     result = _try(model, np.where(usable[:, None], moved, current))
     if result is None:
         usable[usable] = [_try(model, point[None]) is not None for point in moved[usable]]

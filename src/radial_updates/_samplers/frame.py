@@ -31,7 +31,9 @@ class Frame:
     def whiten(self, x: Array) -> Array:
         """Return y for one point x, or for each row."""
         scaled = (x - self.centre) / self.scales
-        return scaled if self.mixing is None else np.linalg.solve(self.mixing, scaled.T).T
+        if self.mixing is None:
+            return scaled
+        return np.asarray(np.linalg.solve(self.mixing, scaled.T).T, dtype=float)
 
 
 def log_norm(y: Numeric, xp: Any = np) -> Numeric:

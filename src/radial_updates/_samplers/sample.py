@@ -84,6 +84,9 @@ def _ergodic(substitution: Substitution, proposal: str) -> Substitution:
 class PolarChain(Chain):
     """A chain whose state is ln r and a direction in a whitened frame."""
 
+    _log_radius: float
+    _direction: Array
+
     def __init__(
         self,
         target: Target,

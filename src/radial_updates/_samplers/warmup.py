@@ -53,7 +53,7 @@ def _corrected(frame: Frame, y: Array) -> Frame:
         correlation, signal = _shrunk(_correlation, y)
         # A dense frame costs d^2 an evaluation, so it needs more signal than noise to begin.
         if mixing is not None or signal > 0.5:
-            factor = np.linalg.cholesky(np.eye(dim) + correlation)
+            factor = np.linalg.cholesky(np.eye(dim) + correlation).astype(float)
             mixing = factor if mixing is None else mixing @ factor
             y = np.linalg.solve(factor, y.T).T
     median_radius = np.exp(np.median(log_norm(y)))
