@@ -67,7 +67,8 @@ def _passage(potential: str, near: Record, far: Record) -> Iterator[Claim]:
     yield Claim(
         id=f"passage_{name}",
         where="Figure 3",
-        statement=f"On V = {potential}, mean steps from z = {far['start']:g} to z < {far['goal']:g}",
+        statement=f"On V = {potential}, mean steps from z = {far['start']:g} "
+        f"to z < {far['goal']:g}",
         **values(far, "steps"),
     )
     span = math.log((far["start"] - far["goal"]) / (near["start"] - near["goal"]))

@@ -24,7 +24,8 @@ def _slope(name: str, power: int, pairs: list[tuple[Record, Record]]) -> Claim:
     return Claim(
         id=f"slope_{name}_steps",
         where="Section 3.3",
-        statement=f"For {name} steps, tau_int ~ sigma^p: p at sigma sqrt(d) = {low:.2g} to {high:.3g}",
+        statement=f"For {name} steps, tau_int ~ sigma^p: p at sigma sqrt(d) = "
+        f"{low:.2g} to {high:.3g}",
         paper=power,
         measured=fit.coefficients[0],
         error=math.sqrt(fit.covariance[0, 0]),

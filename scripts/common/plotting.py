@@ -1,13 +1,13 @@
 """What plot scripts share. They read CSVs only, so every plotted number can be inspected."""
 
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from radial_updates._errors import InputError
 from radial_updates._figures import BLUE, VERMILION, save_figure
+from radial_updates._figures import add_headroom as add_headroom
 from scripts.common.step import Step
 
 #: Colours that mean the same in every figure.
@@ -25,13 +25,6 @@ def read(step: Step, name: str) -> pd.DataFrame:
         raise InputError(
             f"cannot read {path} ({error}). Rebuild it with: snakemake --cores all --force {path}"
         ) from None
-
-
-def add_headroom(axes: Axes, share: float) -> None:
-    """Extend the y axis upwards by a share of its height, to make room for a legend."""
-    scale = axes.yaxis.get_transform()
-    low, high = scale.transform(axes.get_ylim())
-    axes.set_ylim(top=scale.inverted().transform([high + share * (high - low)])[0])
 
 
 def plain_ticks(axis: Axis) -> None:

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import matplotlib.style
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from radial_updates._files.atomic import atomic_write
@@ -21,6 +22,13 @@ def new_figure(height: float, width: float = 7.0) -> Figure:
     """Return an empty figure in the shared style; sizes are inches, and 7 spans two columns."""
     matplotlib.style.use(STYLE_FILE)
     return Figure(figsize=(width, height))
+
+
+def add_headroom(axes: Axes, share: float) -> None:
+    """Extend the y axis upwards by a share of its height, to make room for a legend."""
+    scale = axes.yaxis.get_transform()
+    low, high = scale.transform(axes.get_ylim())
+    axes.set_ylim(top=scale.inverted().transform([high + share * (high - low)])[0])
 
 
 def save_figure(figure: Figure, path: Path) -> None:

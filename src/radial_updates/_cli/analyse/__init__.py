@@ -6,6 +6,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from radial_updates._cli.arguments import count, number
+
 _EXAMPLES = """\
 examples:
   radial-updates analyse chain.csv
@@ -55,12 +57,12 @@ def _add_analysis_options(add: Callable[..., object]) -> None:
     )
     add(
         "--discard",
-        type=_count(0),
+        type=count(0),
         default=0,
         metavar="N",
         help="leave out the first N steps of each replica, as thermalisation",
     )
-    add("--thin", type=_count(1), default=1, metavar="N", help="then keep only every N-th step")
+    add("--thin", type=count(1), default=1, metavar="N", help="then keep only every N-th step")
     add(
         "--compare",
         action="store_true",
@@ -86,7 +88,7 @@ def _add_reading_options(add: Callable[..., object]) -> None:
     add("--delimiter", type=_delimiter, help="comma, semicolon, tab, space, or one character")
     add("--decimal", type=_decimal, metavar="{point,comma}", help="the decimal mark")
     add("--header", choices=["yes", "no"], help="whether the table's first line holds names")
-    add("--skip-lines", type=_count(0), default=0, metavar="N", help="ignore the first N lines")
+    add("--skip-lines", type=count(0), default=0, metavar="N", help="ignore the first N lines")
     add("--encoding", metavar="NAME", help="the text's encoding, such as cp1251")
     add("--weights", metavar="NAME|N|none", help="the column that counts the repeats of each row")
     add(
@@ -103,27 +105,8 @@ def _run(arguments: argparse.Namespace) -> int:
     return run(arguments)
 
 
-def _number(text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        return math.nan
-
-
-def _count(minimum: int) -> Callable[[str], int]:
-    def convert(text: str) -> int:
-        value = _number(text)
-        if not (value.is_integer() and minimum <= value <= 1e15):
-            raise argparse.ArgumentTypeError(
-                f"must be a whole number from {minimum} to 1e15, not {text!r}"
-            )
-        return int(value)
-
-    return convert
-
-
 def _positive(text: str) -> float:
-    if not 0 < _number(text) < math.inf:
+    if not 0 < number(text) < math.inf:
         raise argparse.ArgumentTypeError(f"must be a finite number above 0, not {text!r}")
     return float(text)
 

@@ -1,0 +1,92 @@
+"""``radial-updates study``: the update that suits a user's potential."""
+
+import argparse
+import re
+import sys
+import textwrap
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from radial_updates._cli.arguments import count
+
+STEPS = 1_000_000
+_FEWEST_STEPS = 100
+
+_EXAMPLES = """\
+examples:
+  radial-updates study 'r^2/2' --dim 100
+  radial-updates study 'ln(1 + r^1.01)' --dim 1 --out heavy
+  radial-updates study '(d + 3)/2 * ln(1 + r^2/3)' --dim 1e6
+
+A formula holds numbers, r, d, e, pi, + - * / ^ **, |...| and the functions ln, log (also natural),
+log2, log10, log1p, exp, expm1, sqrt, abs, sin, cos, tan, atan, sinh, cosh, tanh and asinh."""
+
+
+def register(subparsers: Any) -> None:
+    """Add the command to the parser."""
+    parser = subparsers.add_parser(
+        "study",
+        help="find, tune and check the radial update for your own potential",
+        description="Choose the substitution and the step size for p(r) ~ r^(d-1) exp(-V(r)),\n"
+        "sample it, and set the chain beside the exact answer in CSVs and a figure.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    # argparse would take a formula such as -r^2+r^4 for an option, and has no public switch.
+    parser._negative_number_matcher = re.compile(r"-[^-h]")
+    parser.set_defaults(run=_run)
+    add = parser.add_argument
+    add("formula", metavar="FORMULA", help="the potential V(r), in quotes")
+    add("--dim", type=count(1), required=True, metavar="D", help="the dimension d")
+    add("--out", type=Path, default=Path("study"), metavar="DIR", help="(default: study)")
+    add("--steps", type=count(_FEWEST_STEPS), default=STEPS, metavar="N", help="(default: 1e6)")
+    add("--seed", type=count(0), default=1, metavar="N", help="(default: 1)")
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    from radial_updates._radial.formula import parse
+    from radial_updates._recipe.tails import classify
+
+    # Refuse a typo or an improper law before the slow imports.
+    if (formula := parse(arguments.formula)).variable == "r":
+        classify(formula, arguments.dim)
+
+    from radial_updates._figures import save_figure
+    from radial_updates._recipe.study import study
+    from radial_updates._recipe.study_figure import draw_study
+
+    found = study(arguments.formula, arguments.dim, arguments.steps, arguments.seed)
+    found.write(arguments.out)
+    figure = draw_study(arguments.out)
+    for name in ("study.pdf", "study.png"):
+        save_figure(figure, arguments.out / name)
+    print(_describe(found.tables["summary"][0]))
+    print(f"Wrote summary.csv, further CSVs and study.png to {arguments.out}")
+    for warning in found.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    return 0
+
+
+def _describe(row: Mapping[str, Any]) -> str:
+    def beside_exact(name: str, digits: int = 4) -> str:
+        error, exact = row.get(f"{name}_error"), row[f"exact_{name}"]
+        measured = f"{row[name]:.{digits}g}" + (f" +- {error:.2g}" if error else "")
+        return measured + ("" if exact is None else f" (exact: {exact:.{digits}g})")
+
+    observable = row["observable"]
+    lines = {
+        "substitution": row["substitution"],
+        "why": row["reason"],
+        "sigma": f"{row['sigma']:.4g}",
+        "acceptance": beside_exact("acceptance", 3),
+        "observable": observable
+        + ("" if observable == "r" else ", since r has no variance that a chain could measure"),
+        "tau_int": beside_exact("tau_int"),
+        "median ln r": beside_exact("median_log_radius", 7),
+    }
+    return "\n".join(
+        textwrap.fill(text, 100, initial_indent=f"{name:14}", subsequent_indent=" " * 14)
+        for name, text in lines.items()
+    )

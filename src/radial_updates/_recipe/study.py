@@ -1,0 +1,145 @@
+"""The whole recipe on one potential, with every measurement beside its exact value."""
+
+import math
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from radial_updates._analysis.gamma import LENGTH_IN_TAU, gamma_method
+from radial_updates._errors import InputError
+from radial_updates._exact.law import Law, radial_law
+from radial_updates._exact.mixing import mixing, wells_in_z
+from radial_updates._files.tables import Row, digits_to_resolve, rows_of, write_table
+from radial_updates._radial.formula import parse
+from radial_updates._radial.target import Target, make_target
+from radial_updates._radial.walk import Chain, generator, walk
+from radial_updates._recipe.profiles import choose_axis, density_curve, histogram, tail_test
+from radial_updates._recipe.sample_radius import sample_radius
+from radial_updates._recipe.tails import classify
+from radial_updates._recipe.tuning import Tuning, tune
+
+_BINS = 40
+#: The scan's steps, in units of the best one, which stands in the middle.
+_FACTORS = np.geomspace(0.1, 10, 11)
+#: An exact tau_int whose discretisation error exceeds this share of it is left out.
+_COARSEST = 0.05
+#: How many standard errors a decile may lie from the exact law without a warning.
+_STANDARD_ERRORS = 5
+
+
+@dataclass(frozen=True)
+class Study:
+    """Tables by name, and the digits that tell their positions apart."""
+
+    tables: dict[str, list[Row]]
+    digits: int
+    warnings: tuple[str, ...]
+
+    def write(self, folder: Path) -> None:
+        """Write each table as NAME.csv."""
+        for name, rows in self.tables.items():
+            write_table(folder / f"{name}.csv", rows, self.digits)
+
+
+def study(potential: str, dim: int, steps: int, seed: int) -> Study:
+    """Choose the substitution and sigma as ``sample_radius`` does, sample, and check the chain."""
+    formula = parse(potential)
+    if formula.variable != "r":
+        raise InputError(f"a study needs a potential of the radius: write r for z in {potential}")
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # reported below
+        chain = sample_radius(potential, dim, steps, seed=seed)
+    target = make_target(potential, dim, chain.substitution)
+    law, tuning = radial_law(formula, dim), tune(target)
+    axis = choose_axis(law)
+    scan = _scan(target, tuning, chain, seed)
+    best, tails = scan[len(scan) // 2], tail_test(chain.log_radius, law)
+    doubts = chain.warnings + _doubts(best, tails)
+    summary = {
+        "potential": potential,
+        "dim": dim,
+        "steps": steps,
+        "seed": seed,
+        "substitution": chain.substitution,
+        "reason": classify(formula, dim).reason,
+        "observable": tuning.observable_name,
+        **{key: value for key, value in best.items() if key != "reliable"},
+        **_median(chain, law),
+        "warnings": " ".join(doubts),
+    }
+    tables = {
+        "potential": _effective_potential(target),
+        "histogram": histogram(chain.log_radius, law, axis, _BINS),
+        "density": density_curve(law, axis),
+        "tails": tails,
+        "scan": scan,
+        "summary": [summary],
+    }
+    z = wells_in_z(target)
+    digits = max(digits_to_resolve(axis.low, axis.high), digits_to_resolve(z.min(), z.max()))
+    return Study(tables, digits, doubts)
+
+
+def _scan(target: Target, tuning: Tuning, main: Chain, seed: int) -> list[Row]:
+    """Measure and solve each step size. The further chains start where the main one ended."""
+    rows: list[Row] = []
+    streams = np.random.SeedSequence(seed).spawn(len(_FACTORS))
+    for index, sigma in enumerate(tuning.sigma * _FACTORS):
+        chain = main
+        if index != len(_FACTORS) // 2:
+            chain = walk(target, main.z[-1], main.z.size, sigma, generator(streams[index]))
+        estimate = gamma_method(tuning.observable(chain.log_radius))
+        exact = mixing(target, sigma, observable=tuning.observable)
+        resolved = exact.tau_int.error < _COARSEST * exact.tau_int.value
+        # A chain that never leaves one well looks healthy; only the exact value tells.
+        trapped = resolved and chain.z.size < LENGTH_IN_TAU * exact.tau_int.value
+        rows.append(
+            {
+                "sigma": sigma,
+                "acceptance": chain.acceptance,
+                "exact_acceptance": exact.acceptance.value if resolved else None,
+                "tau_int": estimate.tau_int,
+                "tau_int_error": estimate.tau_int_error,
+                "exact_tau_int": exact.tau_int.value if resolved else None,
+                "reliable": estimate.reliable and not trapped,
+            }
+        )
+    return rows
+
+
+def _median(chain: Chain, law: Law) -> Row:
+    """Return the median of ln r. Its error follows from that of the share above it."""
+    median = np.median(chain.log_radius)
+    share = gamma_method(chain.log_radius > median).error
+    low, high = np.quantile(chain.log_radius, np.clip([0.5 - share, 0.5 + share], 0, 1))
+    return {
+        "median_log_radius": median,
+        "median_log_radius_error": (high - low) / 2,
+        "exact_median_log_radius": float(law.quantile(0.5)),
+    }
+
+
+def _doubts(best: Row, tails: list[Row]) -> tuple[str, ...]:
+    found = []
+    if not best["reliable"]:
+        found.append("The chain is too short for its autocorrelation time: take more steps.")
+    worst = max(abs(row["probability"] - row["exact"]) / row["probability_error"] for row in tails)
+    if not worst < _STANDARD_ERRORS:
+        found.append(
+            f"The chain misses the exact law by {worst:.0f} standard errors at a decile. "
+            "It may not have crossed between all wells: take more steps."
+        )
+    return tuple(found)
+
+
+def _effective_potential(target: Target, points: int = 400) -> list[Row]:
+    """Return V_eff above its minimum, where the density is at least e^-25 of its largest value."""
+    wells = wells_in_z(target)
+    across = np.linspace(wells.min(), wells.max(), points)
+    z = np.union1d(across, np.linspace(*wells.T, points // len(wells)))
+    energy, _ = target.effective_potential(z)
+    energy = np.where(np.isfinite(energy), energy, math.nan)
+    return rows_of(
+        z=z, log_radius=target.log_radius(z), effective_potential=energy - np.nanmin(energy)
+    )

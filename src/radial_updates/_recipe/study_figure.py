@@ -1,0 +1,59 @@
+"""A study's figure, drawn from its CSVs."""
+
+from pathlib import Path
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from radial_updates._figures import BLUE, EXACT, add_headroom, new_figure
+from radial_updates._radial.typeset import typeset
+from radial_updates._recipe.drawing import TAU_INT, draw_density, draw_histogram, draw_scan
+
+_MATHTEXT = {
+    "identity": "$r = z$",
+    "exp": "$r = e^z$",
+    "exp_z_minus_exp": r"$r = \exp(z - e^{-z})$",
+    "exp_sinh": r"$r = \exp(\sinh z)$",
+    "exp_sinh_sinh": r"$r = \exp(\sinh \sinh z)$",
+}
+#: V_eff is shown up to this height above its minimum.
+_HEIGHT = 25
+
+
+def draw_study(folder: Path) -> Figure:
+    """Draw V_eff, the histogram over the exact density, and tau_int over sigma."""
+    summary, potential, bins, density, scan = (
+        pd.read_csv(folder / f"{name}.csv")
+        for name in ("summary", "potential", "histogram", "density", "scan")
+    )
+    chosen = summary.iloc[0]
+    figure = new_figure(height=2.9, width=9)
+    formula = typeset(chosen["potential"].removeprefix("'"))  # the guard for spreadsheets
+    figure.suptitle(f"{formula},  $d = {chosen['dim']}$")
+    left, middle, right = figure.subplots(1, 3)
+
+    left.plot(potential["z"], potential["effective_potential"], color=EXACT)
+    left.set(xlabel=f"$z$, where {_MATHTEXT[chosen['substitution']]}", ylim=(-1, _HEIGHT))
+    left.set(ylabel=r"$V_\mathrm{eff} - \min V_\mathrm{eff}$")
+
+    draw_histogram(middle, bins, BLUE, "sampled")
+    draw_density(middle, density)
+    add_headroom(middle, 0.2)
+    middle.legend(loc="upper center", ncols=2)
+    for axes in (left, middle):
+        axes.locator_params(axis="x", nbins=5)
+
+    _draw_tuning(right, scan, chosen)
+    return figure
+
+
+def _draw_tuning(axes: Axes, scan: pd.DataFrame, chosen: pd.Series) -> None:
+    draw_scan(axes, scan, BLUE, "sampled")
+    if scan["exact_tau_int"].notna().any():
+        axes.plot(scan["sigma"], scan["exact_tau_int"], color=EXACT, label="exact")
+    label = rf"$\sigma = {chosen['sigma']:.3g}$"
+    axes.axvline(chosen["sigma"], ymax=0.7, color="grey", linestyle=":", label=label)
+    axes.set(ylabel=f"{TAU_INT} of {chosen['observable']}")
+    add_headroom(axes, 0.3)
+    axes.legend(loc="upper center", ncols=2)
