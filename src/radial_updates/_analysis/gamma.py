@@ -23,6 +23,9 @@ from radial_updates._types import Array
 #: A chain is long enough from this many times tau_int on, which is 50 independent draws.
 LENGTH_IN_TAU = 100
 
+# Healthy HMC chains often have a tau_int a little below 1/2, which deserves no warning.
+_ANTICORRELATED_TAU = 0.2
+
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
@@ -88,7 +91,7 @@ def gamma_method(
     estimate = _estimate(gamma, summed, sum(lengths), chain.mean, chain.unit)
     q = q_value(chain.deviations, window_factor) if len(replicas) > 1 else None
     warnings = counter_warnings(replicas) or (
-        estimate.warnings + chain_warnings(replicas, chain, gamma[0], estimate.tau_int, q)
+        chain_warnings(replicas, chain, gamma[0], estimate.tau_int, q) + estimate.warnings
     )
     return replace(estimate, warnings=warnings, q_value=q)
 
@@ -105,17 +108,6 @@ def estimate_from_autocovariance(
     if gamma[0] == 0:
         return _constant(n, float(mean))
     return _estimate(gamma, windowed_sum(gamma, n, window_factor), n, float(mean))
-
-
-def windowed_autocovariance(series: Array, window_factor: float, max_lag: int) -> Array:
-    """Return Gamma up to the lag at which the window closes, or to max_lag if it does not.
-
-    That is enough for any smaller ``window_factor`` too.
-    """
-    chain = centre(as_replicas(series))
-    max_lag = min(max_lag, max(map(len, chain.deviations)) // 2)
-    gamma, summed = products_to_window(chain.deviations, window_factor, max_lag)
-    return gamma[: summed.window + 1 if summed else 1] * chain.unit * chain.unit
 
 
 def autocorrelation(series: ArrayLike | Sequence[ArrayLike], max_lag: int) -> tuple[Array, Array]:
@@ -150,8 +142,9 @@ def _estimate(
     tau_int, error = float(total / (2 * gamma[0])), unit * math.sqrt(total / n)
     rho = gamma / gamma[0]
     too_short = _length_warnings(summed, tau_int, n)
+    alternates = summed.anticorrelated and tau_int < _ANTICORRELATED_TAU
     anticorrelated = (
-        f"anticorrelated: tau_int = {tau_int:.2g} is below the 1/2 of independent draws, "
+        f"anticorrelated: tau_int = {tau_int:.2g} is far below the 1/2 of independent draws, "
         "so the error is smaller than theirs and was found from a moving average",
     )
     return Estimate(
@@ -164,7 +157,7 @@ def _estimate(
         window=window,
         n=n,
         reliable=not too_short,
-        warnings=too_short + (anticorrelated if summed.anticorrelated else ()),
+        warnings=too_short + (anticorrelated if alternates else ()),
         rho=rho,
         rho_error=_rho_error(rho, window, n),
     )

@@ -9,6 +9,9 @@ from radial_updates._types import Array
 
 _FEWEST_IN_TAIL = 10
 
+# How far 1 / alpha must exceed 1/2. Any closer, and a log-normal law would often be flagged.
+_SIGMAS = 1.5
+
 
 def tail_warnings(replicas: Sequence[Array], tau_int: float) -> tuple[str, ...]:
     """Warn if P(|a - median| > x) falls like x^-alpha with alpha clearly below 2.
@@ -31,7 +34,7 @@ def tail_warnings(replicas: Sequence[Array], tau_int: float) -> tuple[str, ...]:
     if spread == 0:
         return ()
     index = min(first + 0.5 - first**2 / (2 * spread), 2 * first)
-    if index < 0.5 + math.sqrt(max(2 * tau_int, 1) / count):
+    if index < 0.5 + _SIGMAS * math.sqrt(max(2 * tau_int, 1) / count):
         return ()
     return (
         f"heavy tails: the variance may not exist (tail exponent about {1 / index:.2g}, and a "

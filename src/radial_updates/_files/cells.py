@@ -12,8 +12,17 @@ _COMMENT = re.compile(
 )
 _REMARK = re.compile(r"(?<=\d)\s+#\s[^\"]*$")
 _FORTRAN = re.compile(r"([+-]?\d*\.\d*)(?:[dDqQ]([+-]?\d+)|([+-]\d{3}))|([+-]?\d+)[dD]([+-]\d+)")
+# A comma or point counts as a thousands separator only if the other one follows it.
+_GROUPED = {
+    decimal: re.compile(
+        rf"[+-]?[1-9]\d{{0,2}}(?:(?:[ '\xa0\u2009\u202f]\d{{3}})+(?:[{decimal}]\d+)?"
+        rf"|(?:[{other}]\d{{3}})+[{decimal}]\d+)",
+        re.ASCII,
+    )
+    for decimal, other in ((".", ","), (",", "."))
+}
 _MISSING = re.compile(r"|NA|N/A|null|none|missing|-+|\.|\?|\*+|#.*", re.IGNORECASE)
-_TRUTH = {"true": 1.0, "false": 0.0}
+TRUTH = {"true": 1.0, "false": 0.0}
 MINUS = "\N{MINUS SIGN}"
 
 
@@ -50,20 +59,29 @@ def filled(cells: list[str]) -> int:
 
 def number(cell: str, decimal: str) -> float | None:
     """Return the number in a cell, or None. With a decimal comma, 1.234 is no number."""
+    cell = cell.replace(MINUS, "-")
+    if _GROUPED[decimal].fullmatch(cell):
+        cell = re.sub(rf"[^-\d{decimal}]", "", cell)
     if "_" in cell or (decimal == "," and "." in cell):
         return None
-    cell = cell.replace(decimal, ".").replace(MINUS, "-")
+    cell = cell.replace(decimal, ".")
     try:
         return float(cell)
     except ValueError:
         if fortran := _FORTRAN.fullmatch(cell):
             return float("e".join(part for part in fortran.groups() if part))
-        return _TRUTH.get(cell.lower())
+        return TRUTH.get(cell.lower())
 
 
 def is_number(cell: str) -> bool:
     """Tell whether a cell is a number with either decimal mark."""
-    return number(cell, "," if "," in cell else ".") is not None
+    return number(cell, decimal_mark(cell) or ".") is not None
+
+
+def decimal_mark(cell: str) -> str:
+    """Return the last point or comma in a cell, if it has one."""
+    place = max(cell.rfind("."), cell.rfind(","))
+    return cell[place] if place >= 0 else ""
 
 
 def is_missing(cell: str) -> bool:

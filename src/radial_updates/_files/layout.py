@@ -91,6 +91,9 @@ class _Shape:
     def is_mixed(self, line: str) -> bool:
         return any(map(is_number, self.cells(line) or []))
 
+    def starts_with_number(self, line: str) -> bool:
+        return any(map(is_number, split(line, self.delimiter)[:1]))
+
     def names(self, line: str) -> list[str] | None:
         """Return a line's cells if they can name the columns."""
         cells = split(line, self.delimiter)
@@ -141,7 +144,9 @@ def _find_start(
         start = above[rows]
     header = next((i for i in reversed(above[:rows]) if _is_header(head[i], shape)), None)
     if header is not None:
-        return start, header
+        # Below the header, whatever starts with a number is a row, however damaged.
+        damaged = [i for i in above if i > header and shape.starts_with_number(head[i])]
+        return min([start, *damaged]), header
     if dialect.header:
         if shape.names(head[start]) is None:
             raise InputError(f"{name}, line {start + 1}: the header does not fit the table's width")

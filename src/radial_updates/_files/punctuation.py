@@ -4,7 +4,7 @@ import re
 from collections import Counter
 
 from radial_updates._errors import InputError
-from radial_updates._files.cells import MINUS, SPACE, filled, is_number, split
+from radial_updates._files.cells import MINUS, SPACE, decimal_mark, filled, is_number, split
 from radial_updates._files.chain import Dialect, excerpt
 
 _COMMA_NUMBER = re.compile(rf"[+{MINUS}-]?\d+(,\d+)?([eEdD][+-]?\d+)?")
@@ -32,8 +32,8 @@ def find_decimal(table: list[list[str]], delimiter: str, dialect: Dialect, name:
     if dialect.decimal:
         return dialect.decimal
     numbers = [cell for row in table for cell in row if is_number(cell)]
-    commas = [cell for cell in numbers if "," in cell]
-    if len(commas) <= sum("." in cell for cell in numbers):
+    commas = [cell for cell in numbers if decimal_mark(cell) == ","]
+    if len(commas) <= sum(decimal_mark(cell) == "." for cell in numbers):
         return "."
     if delimiter != ";" and all(map(_THOUSANDS.fullmatch, commas)):
         raise InputError(

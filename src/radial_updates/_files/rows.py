@@ -1,15 +1,15 @@
 """Parse the rows of a table, keeping the line of each, and drop none without saying so."""
 
 import math
-import re
-from contextlib import suppress
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
 
 from radial_updates._errors import InputError
-from radial_updates._files.cells import MINUS, SPACE, comment_text, filled, number, split
+from radial_updates._files.cells import MINUS, SPACE, TRUTH, comment_text, filled, number, split
 from radial_updates._files.chain import ChainFile, Column, check_size, excerpt
+from radial_updates._files.ending import count_summaries, is_cut
 from radial_updates._files.layout import Layout
 from radial_updates._files.source import Chunk, legible
 from radial_updates._types import Array
@@ -17,13 +17,11 @@ from radial_updates._types import Array
 # How many cells without a number are remembered in each column, and comments in each file.
 _REMEMBERED = 1000
 
-_NUMBER_BEGUN = re.compile(r'"?[+-]?[\d.,]*(?:[eEdD][+-]?\d*)?')
-
 
 class Rows:
     """Collects a table chunk by chunk.
 
-    NumPy's parser reads each chunk that is all numbers. Any other is read cell by cell.
+    NumPy's parser reads each chunk that is regular. Any other is read cell by cell.
     """
 
     def __init__(self, name: str, layout: Layout, notes: list[str]) -> None:
@@ -34,6 +32,8 @@ class Rows:
         self._blocks: list[Array] = []
         self._lines: list[NDArray[np.int32]] = []
         self._texts: list[dict[int, str]] = [{} for _ in layout.names]
+        # For columns of labels or of true and false, which NumPy's parser would stop at.
+        self._converters: dict[int | str, Callable[[str], float]] = {}
         self._count = 0
         self._recent: list[str] = []
         self._blank: list[int] = []
@@ -68,33 +68,48 @@ class Rows:
         self._note_left_out(int(lines[-1]))
         values = np.empty((self.width, self._count))
         np.concatenate([block.T for block in self._blocks], axis=1, out=values)
+        if summaries := count_summaries(self._recent, self.layout):
+            self.notes.append(f"left out the totals or means from line {lines[-summaries]} on")
+            values, lines = values[:, :-summaries], lines[:-summaries]
         parts = zip(self.layout.names, values[:, None], self._texts, strict=True)
         return ChainFile(self.name, [Column(*part) for part in parts], self.notes, lines)
 
     def _parse_fast(self, lines: list[str]) -> Array | None:
-        delimiter, text = self.layout.delimiter, "\n".join(lines)
-        if not lines or (self.layout.decimal == "," and ("." in text or delimiter == ",")):
+        """Return the lines as rows if NumPy reads them all, as they are or once respelt."""
+        if not lines or not lines[0].strip():
             return None
-        changes = [("D", "e"), ("d", "e"), (MINUS, "-"), (self.layout.decimal, ".")]
+        block = self._load(lines) if self.layout.decimal == "." else None
+        if block is None and (respelt := self._respelt(lines)):
+            block = self._load(respelt)
+        return block
+
+    def _respelt(self, lines: list[str]) -> list[str]:
+        """Return the lines with decimal points, plain exponents and no trailing delimiter."""
+        delimiter, text = self.layout.delimiter, "\n".join(lines) + "\n"
+        if self.layout.decimal == "," and ("." in text or delimiter == ","):
+            return []
+        changes = [(self.layout.decimal, "."), (MINUS, "-")]
+        changes += [(mark + sign, "e" + sign) for mark in "Dd" if mark in text for sign in "+-"]
         if lines[0].endswith(delimiter):
             changes.append((delimiter + "\n", "\n"))
-            text = text.removesuffix(delimiter)
         for old, new in changes:
-            if old != new and old in text:
-                text = text.replace(old, new)
-        if not text.strip():
-            return None
-        with suppress(ValueError):
+            text = text.replace(old, new)
+        return text.split("\n")[:-1] if text.strip() else []
+
+    def _load(self, lines: list[str]) -> Array | None:
+        delimiter = self.layout.delimiter
+        try:
             block = np.loadtxt(
-                text.split("\n"),
+                lines,
                 delimiter=None if delimiter == SPACE else delimiter,
                 comments=None,
+                converters=self._converters,
                 quotechar='"',
                 ndmin=2,
             )
-            if block.shape == (len(lines), self.width):
-                return block
-        return None
+        except ValueError:
+            return None
+        return block if block.shape == (len(lines), self.width) else None
 
     def _without_comments(
         self, lines: list[str], numbers: NDArray[np.int32]
@@ -129,22 +144,27 @@ class Rows:
                         texts[place] = legible(cell)
             rows.append(row)
             places.append(place)
+        self._choose_converters(split(lines[-1], self.layout.delimiter)[: self.width])
         return np.array(rows, dtype=float), np.array(places, dtype=np.int32)
+
+    def _choose_converters(self, cells: list[str]) -> None:
+        for column, cell in enumerate(cells):
+            if cell.lower() in TRUTH:
+                self._converters[column] = lambda cell: TRUTH[cell.strip().lower()]
+            elif len(self._texts[column]) == _REMEMBERED:
+                self._converters[column] = self._number_or_nan
+
+    def _number_or_nan(self, cell: str) -> float:
+        if "#" in cell or comment_text(cell) is not None:
+            raise ValueError("this may start a comment, which only reading by cells can tell")
+        value = number(cell.strip(), ".")
+        return math.nan if value is None else value
 
     def _is_cut(self, line: str, place: int) -> bool:
         """Tell whether a last line without a line end stops early, and note the decision."""
-        cells = split(line, self.layout.delimiter)
-        cut = len(cells) < self.width
-        if len(cells) == self.width:
-            earlier = [split(row, self.layout.delimiter) for row in self._recent]
-            column = [row[self.width - 1] for row in earlier if len(row) >= self.width]
-            cut = _stops_early(cells[-1], column, self.layout.decimal)
-        if cut:
-            self.notes.append(f"the last line ({place}) is cut short and was left out")
-        else:
-            self.notes.append(
-                f"the last line ({place}) has no line end, but looks whole and is kept"
-            )
+        cut = is_cut(line, self._recent, self.layout)
+        verdict = "is cut short and was left out" if cut else "has no line end, but looks whole"
+        self.notes.append(f"the last line ({place}) {verdict}")
         return cut
 
     def _refuse_misfit_before(self, limit: float) -> None:
@@ -173,20 +193,3 @@ class Rows:
             self.notes.append(
                 f"skipped empty rows among the values, the first at line {self._blank[0]}"
             )
-
-
-def _stops_early(cell: str, column: list[str], decimal: str) -> bool:
-    """Tell whether a cell is only the beginning of a number like those above it."""
-    column = [other for other in column if number(other, decimal) is not None]
-    if not column or not _NUMBER_BEGUN.fullmatch(cell):
-        return False
-    if number(cell, decimal) is None:
-        return True
-    lengths = [_length_after_mark(other, decimal) for other in column]
-    # In a fixed format one lost character shows; in a free one lengths vary by themselves.
-    slack = 0 if min(lengths) == max(lengths) and len(lengths) > 6 else 2
-    return _length_after_mark(cell, decimal) < min(lengths) - slack
-
-
-def _length_after_mark(cell: str, decimal: str) -> int:
-    return len(cell) - cell.index(decimal) if decimal in cell else 0

@@ -8,7 +8,7 @@ import sys
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from radial_updates._errors import InputError
 from radial_updates._files.chain import MAX_BYTES, MAX_LENGTH
@@ -27,6 +27,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _OTHER_FORMATS = {b"BZh9": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
+_COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
+_BROKEN_CELL = re.compile(r'"(?<![^,;\t\n]")[^"\n]*(?:\n[^"\n]*){1,4}"(?:[,;\t].*)?$', re.M)
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
 
@@ -79,8 +81,7 @@ def read_chunks(data: bytes, name: str, encoding: str | None) -> Iterator[Chunk]
                 raise InputError(
                     f"{name} is not text, .npy, .npz or HDF5. If it is text, give its --encoding"
                 )
-            # Joined files keep their byte-order marks; a crash leaves zeros, and DOS a Ctrl-Z.
-            *whole, rest = text.replace("\ufeff", "").rstrip("\0\x1a").split("\n")
+            *whole, rest = _tidied(text).split("\n")
             yield Chunk(first, whole)
             first += len(whole)
             if rest:
@@ -96,6 +97,18 @@ def legible(text: str) -> str:
     return _UNDECODED.sub(lambda m: bytes([ord(m[0]) & 0xFF]).decode("cp1252", "replace"), text)
 
 
+def _tidied(text: str) -> str:
+    """Return the text without what no editor shows, and with each row on one line."""
+    # Joined files keep their byte-order marks; a crash leaves zeros, and DOS a Ctrl-Z.
+    text = text.replace("\ufeff", "").rstrip("\0\x1a")
+    if "\x1b" in text:
+        text = _COLOUR_CODE.sub("", text)
+    if '"' in text:
+        # The line breaks in a quoted cell move behind its row, so later lines keep their numbers.
+        text = _BROKEN_CELL.sub(lambda m: m[0].replace("\n", " ") + "\n" * m[0].count("\n"), text)
+    return text
+
+
 def _encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
@@ -108,10 +121,10 @@ def _encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def _read_limited(stream: object, name: str, notes: list[str]) -> bytes:
-    assert isinstance(stream, io.BufferedIOBase)
+def _read_limited(stream: Any, name: str, notes: list[str]) -> bytes:
     content = io.BytesIO()
     try:
+        # Unlike read, read1 hands over all that it unpacked before the gzip data stopped.
         while block := stream.read1(_READ):
             content.write(block)
             _check_bytes(content.tell(), name)

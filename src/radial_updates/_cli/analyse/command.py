@@ -4,10 +4,10 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from radial_updates._cli.analyse.output import print_notes, print_refusals, print_results
+from radial_updates._cli.analyse.output import print_notes, print_refusals, print_results, printable
 from radial_updates._cli.analyse.results import analyse_column
 from radial_updates._errors import InputError
-from radial_updates._files.chain import Dialect, check_size
+from radial_updates._files.chain import Dialect, check_size, excerpt
 from radial_updates._files.read import read_chain
 from radial_updates._files.selection import Selection, find_column, is_label, listed, select
 from radial_updates._files.source import STDIN, display_name
@@ -15,6 +15,14 @@ from radial_updates._files.source import STDIN, display_name
 
 def run(arguments: Namespace) -> int:
     """Return the exit status: 2 if a column was refused, though the others are reported."""
+    try:
+        return _analyse(arguments)
+    except InputError as error:
+        # The message may quote a file's column names.
+        raise InputError(printable(str(error))) from None
+
+
+def _analyse(arguments: Namespace) -> int:
     files = _read(arguments)
     notes = [f"{each.file.name}: {note}" for each in files for note in each.file.notes]
     try:
@@ -102,7 +110,8 @@ def _shared(files: list[Selection], compare: bool, notes: list[str]) -> list[str
             notes.append(f"{each.file.name}: left out what the other file lacks: {listed(others)}")
     labels = [name for name in everywhere if all(is_label(each.columns[name]) for each in files)]
     if labels:
-        notes.append(f"left out the column(s) of text: {listed(labels)}")
+        examples = [f"{n} ({excerpt(next(iter(first.columns[n].texts.values())))})" for n in labels]
+        notes.append(f"left out the column(s) of text: {listed(examples)}")
     left_out = {*labels, first.file.weights}
     names = [name for name in everywhere if name not in left_out]
     if not names:

@@ -21,7 +21,6 @@ _FIELDS = (
     "tau_int_error",
     "window",
     "q_value",
-    "reliable",
 )
 _REFUSALS_SHOWN = 20
 
@@ -89,7 +88,7 @@ def _csv(records: list[Record]) -> str:
 def _table(records: list[Record], compare: bool) -> str:
     labels = ["column", "file"] if compare else ["column"]
     pooled = any(record["q_value"] is not None for record in records)
-    fields = [field for field in _FIELDS[:-1] if pooled or field != "q_value"]
+    fields = [field for field in _FIELDS if pooled or field != "q_value"]
     rows = [labels + fields]
     for record in records:
         rows.append([printable(record[k]) for k in labels] + [_cell(record, k) for k in fields])

@@ -1,5 +1,6 @@
 """Draw each column's history, its autocorrelation, and tau_int over the window."""
 
+import math
 import warnings
 from pathlib import Path
 
@@ -99,5 +100,6 @@ def _draw_window(axes: Axes, rho: Array, estimate: Estimate) -> None:
     axes.axvline(estimate.window, color=VERMILION, linestyle="--")
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     axes.set(xlabel="window $W$", ylabel=r"$\tau_\mathrm{int}(W)$")
-    value = rf"{estimate.tau_int:.4g} $\pm$ {float(f'{estimate.tau_int_error:.2g}'):g}"
+    decimals = max(1 - math.floor(math.log10(estimate.tau_int_error)), 0)
+    value = rf"{estimate.tau_int:.{decimals}f} $\pm$ {estimate.tau_int_error:.{decimals}f}"
     axes.set_title(rf"$\tau_\mathrm{{int}}$ = {value}", color=VERMILION)

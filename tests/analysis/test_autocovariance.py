@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+
+from radial_updates._analysis import autocovariance as module
+from radial_updates._analysis.autocovariance import DIRECT_LAGS, autocovariance
+from radial_updates._analysis.gamma import gamma_method
+from tests.analysis.processes import ar1
+
+
+def by_definition(replicas, lag):
+    mean = np.concatenate(replicas).mean()
+    products = [(r[: len(r) - lag] - mean) * (r[lag:] - mean) for r in replicas if len(r) > lag]
+    return np.concatenate(products).mean()
+
+
+@pytest.mark.parametrize("max_lag", [0, 5, DIRECT_LAGS, DIRECT_LAGS + 1, 256, 5000, 70_000])
+@pytest.mark.parametrize("lengths", [[70_001], [8192, 150_000, 40]])
+def test_both_methods_give_the_definition(lengths, max_lag):
+    replicas = [3 + ar1(0.9, n, seed=n) for n in lengths]
+    gamma = autocovariance(replicas, max_lag)
+    for lag in {0, max_lag // 2, max_lag}:
+        assert gamma[lag] == pytest.approx(by_definition(replicas, lag), abs=1e-10)
+
+
+def test_a_lag_without_pairs_is_zero():
+    assert not autocovariance([ar1(0.5, 10, seed=1)], 12)[10:].any()
+
+
+def test_a_chain_that_never_moved_has_none():
+    assert not autocovariance([np.full(1000, 0.1)], 3).any()
+
+
+@pytest.mark.parametrize(("phi", "transforms"), [(0.6, False), (0.995, True)])
+def test_only_a_long_window_takes_the_fft(monkeypatch, phi, transforms):
+    lengths, original = [], module._fourier_sums
+
+    def spy(values, max_lag):
+        lengths.append(len(values))
+        return original(values, max_lag)
+
+    monkeypatch.setattr(module, "_fourier_sums", spy)
+    gamma_method(ar1(phi, 100_000, seed=1))
+    assert (100_000 in lengths) == transforms
