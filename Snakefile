@@ -9,6 +9,7 @@ include: "workflow/rules/fig4_autocorrelation.smk"
 include: "workflow/rules/fig5_optimal_sigma.smk"
 include: "workflow/rules/extra_proposals.smk"
 include: "workflow/rules/claims.smk"
+include: "workflow/rules/studies.smk"
 
 
 report: "workflow/report/workflow.rst"
@@ -29,3 +30,4 @@ rule all:
         rules.paper.input,
         rules.proposals.input,
         rules.claims.input,
+        rules.studies.input,

@@ -1,12 +1,15 @@
 """Sample what the claims need beyond the figures' chains."""
 
+from typing import Any
+
 from radial_updates._files.store import save_chains
 from scripts.claims.measure import approach, substitutions, tuning
 from scripts.common.step import Step, run
 
 
 def main(step: Step) -> None:
-    p, arrays = step.parameters, {}
+    p = step.parameters
+    arrays: dict[str, Any] = {}
     for topic in (approach, tuning, substitutions):
         arrays |= topic.sample(step.seed, p)
     parameters = p | {"points": tuning.points(p)}

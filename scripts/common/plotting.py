@@ -1,13 +1,12 @@
 """What plot scripts share. They read CSVs only, so every plotted number can be inspected."""
 
 import pandas as pd
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from radial_updates._errors import InputError
 from radial_updates._figures import BLUE, VERMILION, save_figure
 from radial_updates._figures import add_headroom as add_headroom
+from radial_updates._figures import plain_ticks as plain_ticks
 from scripts.common.step import Step
 
 #: Colours that mean the same in every figure.
@@ -25,13 +24,6 @@ def read(step: Step, name: str) -> pd.DataFrame:
         raise InputError(
             f"cannot read {path} ({error}). Rebuild it with: snakemake --cores all --force {path}"
         ) from None
-
-
-def plain_ticks(axis: Axis) -> None:
-    """Label a short logarithmic axis at 1, 2 and 5, without powers of ten."""
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    axis.set_major_formatter(FormatStrFormatter("%g"))
-    axis.set_minor_formatter(NullFormatter())
 
 
 def save(step: Step, figure: Figure) -> None:

@@ -4,7 +4,9 @@ from pathlib import Path
 
 import matplotlib.style
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from radial_updates._files.atomic import atomic_write
 
@@ -29,6 +31,13 @@ def add_headroom(axes: Axes, share: float) -> None:
     scale = axes.yaxis.get_transform()
     low, high = scale.transform(axes.get_ylim())
     axes.set_ylim(top=scale.inverted().transform([high + share * (high - low)])[0])
+
+
+def plain_ticks(axis: Axis) -> None:
+    """Label a short logarithmic axis at 1, 2 and 5, without powers of ten."""
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axis.set_major_formatter(FormatStrFormatter("%g"))
+    axis.set_minor_formatter(NullFormatter())
 
 
 def save_figure(figure: Figure, path: Path) -> None:

@@ -68,7 +68,7 @@ def study(potential: str, dim: int, steps: int, seed: int) -> Study:
         **_median(chain, law),
         "warnings": " ".join(doubts),
     }
-    tables = {
+    tables: dict[str, list[Row]] = {
         "potential": _effective_potential(target),
         "histogram": histogram(chain.log_radius, law, axis, _BINS),
         "density": density_curve(law, axis),
@@ -137,7 +137,7 @@ def _effective_potential(target: Target, points: int = 400) -> list[Row]:
     """Return V_eff above its minimum, where the density is at least e^-25 of its largest value."""
     wells = wells_in_z(target)
     across = np.linspace(wells.min(), wells.max(), points)
-    z = np.union1d(across, np.linspace(*wells.T, points // len(wells)))
+    z = np.union1d(across, np.linspace(wells[:, 0], wells[:, 1], points // len(wells)))
     energy, _ = target.effective_potential(z)
     energy = np.where(np.isfinite(energy), energy, math.nan)
     return rows_of(

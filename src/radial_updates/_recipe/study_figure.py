@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from radial_updates._figures import BLUE, EXACT, add_headroom, new_figure
+from radial_updates._figures import BLUE, EXACT, add_headroom, new_figure, plain_ticks
 from radial_updates._radial.typeset import typeset
 from radial_updates._recipe.drawing import TAU_INT, draw_density, draw_histogram, draw_scan
 
@@ -56,4 +56,6 @@ def _draw_tuning(axes: Axes, scan: pd.DataFrame, chosen: pd.Series) -> None:
     axes.axvline(chosen["sigma"], ymax=0.7, color="grey", linestyle=":", label=label)
     axes.set(ylabel=f"{TAU_INT} of {chosen['observable']}")
     add_headroom(axes, 0.3)
+    if axes.get_ylim()[1] < 1000:
+        plain_ticks(axes.yaxis)
     axes.legend(loc="upper center", ncols=2)

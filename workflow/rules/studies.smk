@@ -1,0 +1,44 @@
+from radial_updates._cli.study import STEPS
+from scripts.common.sources import sources
+
+STUDIES = {study["name"]: study for study in config["studies"]}
+
+
+rule study:
+    input:
+        sources("radial_updates._cli.study"),
+    output:
+        reported_tables(
+            "studies/{name}", "summary", "potential", "histogram", "density", "tails", "scan"
+        ),
+        RESULTS / "studies/{name}/study.pdf",
+        reported(RESULTS / "studies/{name}/study.png", "studies/{name}", caption="study"),
+    log:
+        "logs/studies/{name}.log",
+    wildcard_constraints:
+        name="|".join(STUDIES) or "(?!)",
+    conda:
+        ENVIRONMENT
+    params:
+        potential=lambda wildcards: STUDIES[wildcards.name]["potential"],
+        dim=lambda wildcards: STUDIES[wildcards.name]["dim"],
+        steps=lambda wildcards: STUDIES[wildcards.name].get("steps", STEPS),
+        seed=config["seed"],
+        out=subpath(output[0], parent=True),
+    shell:
+        '"$PYTHON" -m radial_updates study --dim {params.dim} --steps {params.steps}'
+        " --seed {params.seed} --out {params.out:q} -- {params.potential:q} > {log:q} 2>&1"
+
+
+for name in STUDIES:
+
+    rule:
+        name:
+            f"study_{name}"
+        input:
+            expand(rules.study.output, name=name),
+
+
+rule studies:
+    input:
+        expand(rules.study.output, name=STUDIES),
