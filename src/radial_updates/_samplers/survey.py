@@ -25,8 +25,8 @@ def nearby_point(target: Target, x: Array, rng: np.random.Generator) -> tuple[Ar
     reaches = np.array([_slice(target, x, value, axis, 1.0, 2.0) for axis in range(x.size)])
     nearer, farther = np.sort(reaches).T
     # On a wall of the support, one side has no room at all.
-    on_wall = nearer <= 4 * np.maximum(np.spacing(np.abs(x)), _NEAREST)
-    widths: Array = np.where(on_wall, farther, nearer)
+    on_wall = np.less_equal(nearer, 4 * np.maximum(np.spacing(np.abs(x)), _NEAREST))
+    widths = np.where(on_wall, farther, nearer)
     inward = np.sign(reaches[:, 1] - reaches[:, 0])
     shift = rng.uniform(0.2, 0.7, x.size) * np.where(on_wall, inward, rng.choice([-1, 1], x.size))
     for shrinkage in 0.5 ** np.arange(40):

@@ -1,0 +1,121 @@
+"""Every update leaves exact draws exactly distributed, and each planted fault is caught."""
+
+import numpy as np
+import pytest
+
+from radial_updates import HMC, Radial, Substitution
+from radial_updates._radial.substitutions import SUBSTITUTIONS
+from radial_updates._samplers import hmc, radial, sphere
+from radial_updates._samplers.compose import ComposedChain
+from radial_updates._samplers.frame import Frame
+from radial_updates._samplers.metropolis import acceptance_probability
+from radial_updates._samplers.sample import PolarChain
+from radial_updates._samplers.target import Target
+from tests.samplers.laws import LAWS, LIMIT, bounded, drift_under, student
+
+MIXING = np.array([[1, 0, 0, 0], [0.6, 0.8, 0, 0], [-0.3, 0.2, 0.9, 0], [0, 0.5, 0.1, 0.7]])
+CUBIC = Substitution(
+    lambda z: z**3, np.cbrt, lambda z: np.log(3 * z * z), "the user's own, ln r = z^3"
+)
+
+
+def from_any_point(chain, move):
+    """Return the update (x, rng) -> x that puts the chain at x and lets it move."""
+
+    def update(x, rng):
+        with chain.target.watching():
+            chain.x, chain.value, chain.rng = x, chain.target.potential(x), rng
+            move()
+        return chain.x
+
+    return update
+
+
+def composed(law, *updates):
+    chain = ComposedChain(Target(law.potential, law.gradient), np.ones(law.dim), None, updates)
+    return from_any_point(chain, lambda: chain.step(tune=False))
+
+
+def polar(law, part, gradient=True):
+    """Return one part of a step of ``sample``, in a dense frame that fits the target badly."""
+    target = Target(law.potential, law.gradient if gradient else None)
+    chain = PolarChain(target, np.ones(law.dim), None, SUBSTITUTIONS["exp_sinh"], "bactrian", 0)
+    dim = law.dim
+    frame = Frame(np.linspace(0.4, 0.1, dim), np.linspace(2, 0.7, dim), MIXING[:dim, :dim])
+    return from_any_point(chain, lambda: getattr(chain, part)(chain.adopt(frame), tune=False))
+
+
+@pytest.mark.parametrize("substitution", [*SUBSTITUTIONS, CUBIC], ids=[*SUBSTITUTIONS, "own"])
+def test_radial_step_with_each_substitution(substitution):
+    law = LAWS["skewed"]
+    update = Radial(0.5, centre=[0, 1, 2], scale=[1, 2, 1.5], substitution=substitution)
+    assert drift_under(composed(law, update), law) < LIMIT
+
+
+@pytest.mark.parametrize(
+    ("name", "proposal"), zip(LAWS, ["normal", "uniform", "bactrian", "discrete"], strict=True)
+)
+def test_radial_step_on_each_law(name, proposal):
+    update = Radial(centre=0.2, substitution="exp_sinh", proposal=proposal)
+    assert drift_under(composed(LAWS[name], update), LAWS[name]) < LIMIT
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        lambda substitution, z, log_radius, dim: 0.0,
+        lambda substitution, z, log_radius, dim: dim * log_radius,
+        lambda substitution, z, log_radius, dim: (
+            (dim - 1) * log_radius + substitution.log_derivative(z)
+        ),
+    ],
+    ids=["no Jacobian", "no derivative", "d - 1 for d"],
+)
+def test_a_wrong_jacobian_is_caught(monkeypatch, fault):
+    monkeypatch.setattr(radial, "log_jacobian", fault)
+    law = LAWS["cauchy"]
+    assert drift_under(composed(law, Radial(substitution="exp_sinh")), law) > LIMIT
+
+
+@pytest.mark.parametrize("name", LAWS)
+def test_hmc_between_radial_steps(name):
+    law = LAWS[name]
+    trajectory = HMC(0.8, step_size=0.5, scale=MIXING[: law.dim, : law.dim])
+    update = composed(law, trajectory, Radial(), trajectory)
+    assert drift_under(update, law, repeats=1) < LIMIT
+
+
+def test_a_stale_gradient_is_caught(monkeypatch):
+    def last_gradient(self, x):
+        return self._known[-1][1] if self._known else self._target.gradient(x)
+
+    law = LAWS["quartic"]
+    trajectory = HMC(0.6, step_size=1.0)
+    assert drift_under(composed(law, trajectory, Radial()), law, 2000) < LIMIT
+    monkeypatch.setattr(hmc.HMCKernel, "_gradient_at", last_gradient)
+    assert drift_under(composed(law, trajectory, Radial()), law, 2000) > LIMIT
+
+
+@pytest.mark.parametrize("name", LAWS)
+@pytest.mark.parametrize(
+    ("part", "gradient"),
+    [("turn", True), ("turn", False), ("stretch", True)],
+    ids=["geodesic HMC", "slice", "radius"],
+)
+def test_each_part_of_the_full_sampler(name, part, gradient):
+    assert drift_under(polar(LAWS[name], part, gradient), LAWS[name], repeats=1) < LIMIT
+
+
+@pytest.mark.parametrize("law", [student(dim=1, centre=1.5), bounded(dim=1)])
+def test_the_sign_flip_of_one_dimension(law):
+    assert drift_under(polar(law, "turn"), law, repeats=1) < LIMIT
+
+
+@pytest.mark.parametrize("module", [hmc, sphere], ids=["plain", "geodesic"])
+def test_a_dropped_kinetic_energy_is_caught(monkeypatch, module):
+    monkeypatch.setattr(
+        module, "acceptance_probability", lambda old, new, _: acceptance_probability(old, new)
+    )
+    law = LAWS["skewed"]
+    update = composed(law, HMC(step_size=0.5)) if module is hmc else polar(law, "turn")
+    assert drift_under(update, law, repeats=1) > LIMIT
