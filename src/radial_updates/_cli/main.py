@@ -6,11 +6,11 @@ import sys
 from collections.abc import Sequence
 
 from radial_updates import __version__
-from radial_updates._cli import analyse, study
+from radial_updates._cli import analyse, reproduce, study
 from radial_updates._errors import InputError
 
 #: Modules with ``register(subparsers)``, which sets ``run``: (arguments) -> exit status.
-COMMANDS = (study, analyse)
+COMMANDS = (reproduce, study, analyse)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -1,0 +1,150 @@
+"""``radial-updates reproduce``: run the Snakemake workflow that the package carries."""
+
+import argparse
+import hashlib
+import json
+import os
+import shlex
+import sys
+from importlib.util import cache_from_source, find_spec
+from pathlib import Path
+from typing import Any
+
+from radial_updates._errors import InputError, one_of, whole_number
+
+TARGETS = {
+    "all": "everything below (the default)",
+    "paper": "figures 1 to 5",
+    "fig1": "histograms of the radius",
+    "fig2": "the failure of additive steps",
+    "fig3": "approaches from far away",
+    "fig4": "autocorrelation",
+    "fig5": "the optimal step size",
+    "proposals": "other step distributions",
+    "heavy_tails": "heavy tails in many dimensions",
+    "barriers": "potential barriers",
+    "claims": "the paper's claims, each with a verdict",
+    "studies": "the potentials under `studies` in the config",
+}
+
+_EXAMPLES = """\
+examples:
+  radial-updates reproduce --out run
+  radial-updates reproduce fig1 fig4 --out run --config short.yaml --seed 7
+  radial-updates reproduce fig5 --out run --config precision --profile slurm
+
+Only what is missing or out of date is made, so the same command resumes a run that was stopped.
+The exit status is 2 if the input was refused, and 1 if a job failed."""
+
+
+def register(subparsers: Any) -> None:
+    """Add the command to the parser."""
+    targets = "".join(f"  {name:<13}{what}\n" for name, what in TARGETS.items())
+    parser = subparsers.add_parser(
+        "reproduce",
+        help="make the paper's figures and tables",
+        description="Run the workflow, which writes DIR/figures/ and DIR/results/.",
+        epilog=f"targets:\n{targets}\n{_EXAMPLES}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.set_defaults(run=_run)
+    add = parser.add_argument
+    add("targets", nargs="*", metavar="TARGET", help="what to make; see below")
+    add("--out", required=True, type=Path, metavar="DIR", help="the folder to write to")
+    add(
+        "--config",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="YAML to lay over the default config, or `precision`; may be repeated",
+    )
+    add("--seed", type=int, metavar="N", help="replaces the config's seed")
+    add("--cores", type=int, metavar="N", help="how many to use on this machine (default: all)")
+    add("--profile", metavar="DIR", help="a Snakemake profile, or `slurm`")
+    add("--dry-run", action="store_true", help="check the config and list the jobs, but run none")
+
+
+def workflow_root() -> Path:
+    """Return the folder of the Snakefile: inside an installed package, or else the checkout."""
+    package = Path(__file__).resolve().parents[1]
+    return package / "_workflow" if (package / "_workflow").is_dir() else package.parents[1]
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    root, out = workflow_root(), arguments.out.expanduser().absolute()
+    options = _options(arguments, root)
+    overlay = _save_overlay(_overlay(arguments, root), out)
+    command = [sys.executable, "-P", "-m", "snakemake", *arguments.targets, *options]
+    command += ["--snakefile", root / "Snakefile", "--workflow-profile", root / "profiles/default"]
+    command += ["--directory", out, "--configfile", overlay]
+    # Snakemake takes this process's place, so that a signal sent to the command reaches it.
+    os.execve(sys.executable, command, _environment(root, out))
+
+
+def _options(arguments: argparse.Namespace, root: Path) -> list[str]:
+    for target in arguments.targets:
+        one_of("a target", target, TARGETS)
+    options = ["--cores", "all"]
+    if arguments.cores is not None:
+        cores = str(whole_number("--cores", arguments.cores))
+        options = ["--cores", cores, "--local-cores", cores]
+    if arguments.profile:
+        options += ["--profile", str(_profile(arguments.profile, root))]
+    return [*options, "--dry-run"] if arguments.dry_run else options
+
+
+def _profile(name: str, root: Path) -> Path:
+    if name != "slurm":
+        if not Path(name).expanduser().exists():
+            raise InputError(f"--profile must be slurm or a profile's folder: {name} is missing")
+        return Path(name).expanduser().absolute()
+    if not find_spec("snakemake_executor_plugin_slurm"):
+        raise InputError("--profile slurm needs: pip install 'radial-updates[slurm]'")
+    return root / "profiles/slurm"
+
+
+def _overlay(arguments: argparse.Namespace, root: Path) -> dict[str, Any]:
+    from radial_updates._files.settings import merged, read_settings
+
+    overlay: dict[str, Any] = {}
+    for name in arguments.config:
+        path = root / "config/precision.yaml" if name == "precision" else Path(name).expanduser()
+        overlay = merged(overlay, read_settings(path))
+    return overlay if arguments.seed is None else overlay | {"seed": arguments.seed}
+
+
+def _save_overlay(overlay: dict[str, Any], out: Path) -> Path:
+    """Write it as JSON, since Snakemake would evaluate parts of a YAML file as Python.
+
+    Cluster jobs read the file long after the start, so another overlay gets another name.
+    """
+    from radial_updates._files.atomic import atomic_write
+
+    if out.exists() and not out.is_dir():
+        raise InputError(f"--out must be a folder, and {out} is a file")
+    text = json.dumps(overlay).encode()
+    path = out / f".snakemake/overlays/{hashlib.sha256(text).hexdigest()[:16]}.json"
+    with atomic_write(path) as stream:
+        stream.write(text)
+    return path
+
+
+def _environment(root: Path, out: Path) -> dict[str, str]:
+    """Steer all that the libraries write into ``out`` or the user's cache."""
+    from platformdirs import user_cache_path
+
+    cache, scratch = user_cache_path("radial-updates"), out / ".snakemake/tmp"
+    scratch.mkdir(exist_ok=True)
+    defaults = {"NUMBA_CACHE_DIR": cache / "numba", "MPLCONFIGDIR": cache / "matplotlib"}
+    # pip compiles the bytecode as it installs. After an installer that does not, keep our own.
+    if not Path(cache_from_source(root / "scripts/__init__.py")).exists():
+        defaults["PYTHONPYCACHEPREFIX"] = cache / "bytecode"
+    fixed = {
+        "TMPDIR": str(scratch),
+        "_RADIAL_UPDATES_COMMAND": shlex.join(["radial-updates", *sys.argv[1:]]),
+    }
+    environment = {name: str(path) for name, path in defaults.items()} | dict(os.environ) | fixed
+    if "PYTHONPYCACHEPREFIX" not in environment:
+        environment["PYTHONDONTWRITEBYTECODE"] = "1"
+    return environment
