@@ -1,0 +1,66 @@
+"""The Gamma method's speed beside its peers, and how often its errors and warnings are right."""
+
+import arviz
+import emcee
+import numpy as np
+import pyerrors
+from scipy.signal import lfilter
+
+from benchmarks.harness import Row, best_time
+from radial_updates import gamma_method
+
+LENGTH = 1_000_000
+#: Each tau_int, with the least speed-up over the fastest peer.
+SPEED_UPS = {2: 10, 1000: 1}
+PEERS = {
+    "pyerrors": lambda series: pyerrors.Obs([series], ["chain"]).gamma_method(S=1.5),
+    "emcee": lambda series: emcee.autocorr.integrated_time(series, quiet=True),
+    "ArviZ": lambda series: arviz.ess(series[None], method="mean"),
+}
+
+CHAINS = 1000
+#: The tau_int and the length of healthy chains.
+ENSEMBLES = ((0.5, 1000), (4.5, 4000), (50, 20_000))
+
+
+def ar1(tau_int: float, n: int, seed: int) -> np.ndarray:
+    """Return a stationary AR(1) chain of mean 0 and variance 1."""
+    phi = (2 * tau_int - 1) / (2 * tau_int + 1)
+    noise = np.random.default_rng(seed).normal(size=n)
+    noise[1:] *= np.sqrt(1 - phi**2)
+    return lfilter([1], [1, -phi], noise)
+
+
+def speed(tau_int: float, goal: float) -> Row:
+    series = ar1(tau_int, LENGTH, seed=1)
+    ours = best_time(lambda: gamma_method(series), repeats=15)
+    peers = {name: best_time(lambda peer=peer: peer(series)) for name, peer in PEERS.items()}
+    fastest = min(peers, key=peers.__getitem__)
+    return Row(
+        work=f"`gamma_method`, 1e6 points, tau_int = {tau_int}",
+        beside=f"{fastest}, the fastest of {', '.join(PEERS)}",
+        ours=f"{1000 * ours:.1f} ms",
+        peer=f"{1000 * peers[fastest]:.0f} ms",
+        ratio=f"{peers[fastest] / ours:.1f} times faster",
+        target=f"{goal} times faster" if goal > 1 else "never slower",
+        met=peers[fastest] >= goal * ours,
+    )
+
+
+def calibration(tau_int: float, n: int) -> list[Row]:
+    estimates = [gamma_method(ar1(tau_int, n, seed)) for seed in range(CHAINS)]
+    covered = 100 * sum(abs(each.mean) < each.error for each in estimates) / CHAINS
+    warned = 100 * sum(bool(each.warnings) for each in estimates) / CHAINS
+    chains = f"{CHAINS} AR(1) chains, tau_int = {tau_int}, n = {n}"
+    return [
+        Row(f"{chains}: {what}", "", f"{share:.1f} %", "", "", target, bool(met))
+        for what, share, target, met in (
+            ("the error covers the true mean", covered, "68 +- 4 %", abs(covered - 68) <= 4),
+            ("a warning is raised", warned, "under 2 %", warned < 2),
+        )
+    ]
+
+
+def measure() -> list[Row]:
+    rows = [speed(tau_int, goal) for tau_int, goal in SPEED_UPS.items()]
+    return rows + [row for ensemble in ENSEMBLES for row in calibration(*ensemble)]
