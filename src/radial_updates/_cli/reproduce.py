@@ -134,16 +134,15 @@ def _environment(root: Path, out: Path) -> dict[str, str]:
     """Steer all that the libraries write into ``out`` or the user's cache."""
     from platformdirs import user_cache_path
 
+    from radial_updates._files.store import COMMAND_VARIABLE
+
     cache, scratch = user_cache_path("radial-updates"), out / ".snakemake/tmp"
     scratch.mkdir(exist_ok=True)
     defaults = {"NUMBA_CACHE_DIR": cache / "numba", "MPLCONFIGDIR": cache / "matplotlib"}
     # pip compiles the bytecode as it installs. After an installer that does not, keep our own.
     if not Path(cache_from_source(root / "scripts/__init__.py")).exists():
         defaults["PYTHONPYCACHEPREFIX"] = cache / "bytecode"
-    fixed = {
-        "TMPDIR": str(scratch),
-        "_RADIAL_UPDATES_COMMAND": shlex.join(["radial-updates", *sys.argv[1:]]),
-    }
+    fixed = {"TMPDIR": str(scratch), COMMAND_VARIABLE: shlex.join(sys.orig_argv)}
     environment = {name: str(path) for name, path in defaults.items()} | dict(os.environ) | fixed
     if "PYTHONPYCACHEPREFIX" not in environment:
         environment["PYTHONDONTWRITEBYTECODE"] = "1"

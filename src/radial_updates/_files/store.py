@@ -1,6 +1,9 @@
 """The pipeline's own chain files: a NumPy ``.npz`` with a JSON header beside the arrays."""
 
+import errno
 import json
+import os
+import shlex
 import zipfile
 import zlib
 from collections.abc import Mapping
@@ -18,6 +21,9 @@ FORMAT_VERSION = 1
 
 #: The member that holds the JSON header, and marks a file as ours.
 HEADER = "__radial_updates__"
+
+#: The environment variable in which a run tells its jobs the command that started it.
+COMMAND_VARIABLE = "_RADIAL_UPDATES_COMMAND"
 
 
 @dataclass(frozen=True)
@@ -43,10 +49,10 @@ def save_chains(
     summaries: Mapping[str, ArrayLike] | None = None,
 ) -> None:
     """Write a chain file, whole or not at all. The same content gives the same bytes."""
-    header = {"format_version": FORMAT_VERSION, "seed": seed, "parameters": parameters}
-    arrays: dict[str, Any] = {HEADER: json.dumps(header)}
-    arrays |= {f"series/{name}": values for name, values in (series or {}).items()}
+    arrays: dict[str, Any] = {f"series/{name}": values for name, values in (series or {}).items()}
     arrays |= {f"summaries/{name}": values for name, values in (summaries or {}).items()}
+    header = {"format_version": FORMAT_VERSION, "seed": seed, "parameters": parameters}
+    arrays = {HEADER: json.dumps(header | {"arrays": len(arrays)})} | arrays
     with atomic_write(path) as stream:
         np.savez(stream, allow_pickle=False, **arrays)
 
@@ -55,22 +61,40 @@ def load_chains(path: Path) -> Stored:
     """Read a chain file; a damaged one is named, with the command that rebuilds it."""
     try:
         with path.open("rb") as stream, np.lib.npyio.NpzFile(stream) as archive:
-            header = json.loads(archive[HEADER].item())
-            if header["format_version"] > FORMAT_VERSION:
-                raise InputError(
-                    f"{path} has format version {header['format_version']}, and this release "
-                    f"reads up to {FORMAT_VERSION}: upgrade radial-updates"
-                )
-            series, summaries = (
-                {key.removeprefix(kind): archive[key] for key in archive if key.startswith(kind)}
-                for kind in ("series/", "summaries/")
-            )
-            return Stored(header["seed"], header["parameters"], series, summaries)
+            return _unpack(archive, path)
     except InputError:
         raise
     except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror or error}") from None
-    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError):
+        if error.errno != errno.EINVAL:  # which is a seek to a damaged offset
+            raise InputError(f"cannot read {path}: {error.strerror or error}") from None
+    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, RuntimeError, ValueError):
+        pass
+    raise InputError(f"{path} is truncated or damaged. {rebuild_advice(path)}")
+
+
+def _unpack(archive: Any, path: Path) -> Stored:
+    # NumPy trusts an array's own header before the checksum has been seen.
+    if archive.zip.testzip():
+        raise zipfile.BadZipFile
+    header = json.loads(archive[HEADER].item())
+    if header["format_version"] > FORMAT_VERSION:
         raise InputError(
-            f"{path} is truncated or damaged. Rebuild it with: snakemake --cores all --force {path}"
-        ) from None
+            f"{path} has format version {header['format_version']}, and this release "
+            f"reads up to {FORMAT_VERSION}: upgrade radial-updates"
+        )
+    series, summaries = (
+        {key.removeprefix(kind): archive[key] for key in archive if key.startswith(kind)}
+        for kind in ("series/", "summaries/")
+    )
+    # A zip's table of contents has no checksum, and damage there can hide members.
+    if len(series) + len(summaries) < header.get("arrays", 0):
+        raise zipfile.BadZipFile
+    return Stored(header["seed"], header["parameters"], series, summaries)
+
+
+def rebuild_advice(path: Path) -> str:
+    """Say how to make one of the pipeline's files again, with the config that it had."""
+    remove = f"rm -f {shlex.quote(str(path.absolute()))}"
+    if command := os.environ.get(COMMAND_VARIABLE):
+        return f"Rebuild it with: {remove} && {command}"
+    return f"Delete it and repeat the run that made it, as in: {remove} && snakemake --cores all"
