@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from radial_updates._analysis.fit import ansatz_terms, fit_power_law
+from radial_updates._analysis.fit import ansatz_terms, linear_fit
 from scripts.claims import paper
 from scripts.claims.tables import Record, records, values
 from scripts.claims.verdict import Claim
@@ -19,7 +19,9 @@ _END = 6
 def _slope(name: str, power: int, pairs: list[tuple[Record, Record]]) -> Claim:
     columns = [(m["sigma"], m["tau_int"], m["tau_int_error"], e["tau_int"]) for m, e in pairs]
     sigma, tau_int, error, exact = np.array(columns).T
-    fit = fit_power_law(sigma, tau_int, error)
+    # Equal weights keep the noise of the errors out of the exact slope.
+    design, alike = np.vander(np.log(sigma), 2), np.ones_like(sigma)
+    fit = linear_fit(design, np.log(tau_int), error / tau_int, alike)
     low, high = sigma[[0, -1]] * math.sqrt(pairs[0][0]["dim"])
     return Claim(
         id=f"slope_{name}_steps",
@@ -29,7 +31,7 @@ def _slope(name: str, power: int, pairs: list[tuple[Record, Record]]) -> Claim:
         paper=power,
         measured=fit.coefficients[0],
         error=math.sqrt(fit.covariance[0, 0]),
-        exact=fit_power_law(sigma, exact, error / tau_int * exact).coefficients[0],
+        exact=linear_fit(design, np.log(exact), alike, alike).coefficients[0],
     )
 
 

@@ -7,20 +7,21 @@ from typing import Any
 from radial_updates._errors import InputError
 from radial_updates._radial.formula import parse
 from radial_updates._radial.target import make_target
-from radial_updates._recipe.tails import classify
+from radial_updates._recipe.tails import choose_substitution
 from scripts.common.grids import scan_dims
 
 
 def check_consistency(config: Mapping[str, Any]) -> None:
     """Refuse laws that cannot be normalised, starts that cannot be reached, and the like."""
     walks = {f"fig1.panels[{i}]": panel for i, panel in enumerate(config["fig1"]["panels"])}
+    walks |= {f"fig3.panels[{i}]": panel for i, panel in enumerate(config["fig3"]["panels"])}
     walks |= {key: config[key] for key in ("fig2", "fig4", "proposals")}
     walks |= {f"studies[{i}]": study for i, study in enumerate(config["studies"])}
     dims = scan_dims(config["fig5"]["dims"])
     walks["fig5"] = config["fig5"] | {"dim": max(dims)}
     for key, walk in walks.items():
         with _blame(f"{key}.potential"):
-            classify(parse(walk["potential"]), walk["dim"])
+            choose_substitution(parse(walk["potential"]), walk.get("dim", 1))
         if "start" in walk:
             with _blame(f"{key}.start"):
                 target = make_target(walk["potential"], walk["dim"], walk["substitution"])

@@ -47,11 +47,10 @@ def register(subparsers: Any) -> None:
 
 def _run(arguments: argparse.Namespace) -> int:
     from radial_updates._radial.formula import parse
-    from radial_updates._recipe.tails import classify
+    from radial_updates._recipe.tails import choose_substitution
 
     # Refuse a typo or an improper law before the slow imports.
-    if (formula := parse(arguments.formula)).variable == "r":
-        classify(formula, arguments.dim)
+    choose_substitution(parse(arguments.formula), arguments.dim)
 
     from radial_updates._figures import save_figure
     from radial_updates._recipe.study import study

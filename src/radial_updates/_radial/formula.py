@@ -31,11 +31,21 @@ class Formula:
         """Return V at ``argument``; NaN where the formula is undefined."""
         return self.evaluate(argument, dim).value
 
+    def half_line(self, sign: float) -> "Formula":
+        """Return a formula in z on one side of 0, as one in r = |z|."""
+        return Formula(self.text, "r", _replace_z(self.tree, Call("*", (sign, "r"))))
+
 
 def parse(text: str) -> Formula:
     """Read a formula such as ``ln(1 + r^1.01)``; a mistake in it is pointed at."""
     tree, variable = parse_tree(text)
     return Formula(text, variable, tree)
+
+
+def _replace_z(tree: Tree, new: Tree) -> Tree:
+    if isinstance(tree, Call):
+        return Call(tree.name, tuple(_replace_z(operand, new) for operand in tree.operands))
+    return new if tree == "z" else tree
 
 
 def _evaluate(tree: Tree, names: dict[str, Number]) -> Number:

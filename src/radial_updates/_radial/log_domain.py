@@ -102,7 +102,10 @@ def _odd(result: Number, a: Number) -> Number:
 
 
 def _log1p(a: Number) -> Number:
-    return _odd(_ln(add(constant(1), a)), a)
+    result = _ln(add(constant(1), a))
+    if not (_known(a.sign) and a.sign > 0):  # only a sum of positive terms keeps a small a's digits
+        result = from_value(np.where(a.log < 0, np.log1p(a.value), result.value))
+    return _odd(result, a)
 
 
 def _expm1(a: Number) -> Number:

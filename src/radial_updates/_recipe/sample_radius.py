@@ -14,7 +14,7 @@ from radial_updates._radial.proposals import as_proposal
 from radial_updates._radial.substitutions import Substitution
 from radial_updates._radial.target import Target, make_target
 from radial_updates._radial.walk import Chain, generator, walk
-from radial_updates._recipe.tails import classify
+from radial_updates._recipe.tails import choose_substitution
 
 #: z and ln r, and the temporary array between them.
 _BYTES_PER_STEP = 24
@@ -52,8 +52,7 @@ def sample_radius(
     rng = generator(None if seed is None else whole_number("seed", seed, minimum=0))
     as_proposal(proposal)
     _check_memory(steps)
-    formula = parse(potential)
-    mildest = classify(formula, dim).substitution if formula.variable == "r" else "identity"
+    mildest = choose_substitution(parse(potential), dim)
     target = make_target(potential, dim, mildest if substitution is None else substitution)
     if sigma is None:
         from radial_updates._recipe.tuning import tune  # SciPy loads only if it is needed

@@ -70,6 +70,15 @@ def classify(formula: Formula, dim: int) -> Tails:
     return Tails(_tail(formula, dim, side=-1), _tail(formula, dim, side=1))
 
 
+def choose_substitution(formula: Formula, dim: int) -> str:
+    """Return the recipe's substitution, or refuse a law that cannot be normalised."""
+    if formula.variable == "r":
+        return classify(formula, dim).substitution
+    for sign in (-1.0, 1.0):
+        _tail(formula.half_line(sign), 1, side=1)
+    return "identity"
+
+
 def _tail(formula: Formula, dim: int, side: int) -> Tail:
     far = reach(dim) / 100
     if math.isnan(formula(side * far, dim)):

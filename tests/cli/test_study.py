@@ -1,0 +1,51 @@
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+from radial_updates._cli.main import main
+
+
+def test_a_study_writes_its_tables_and_figure(tmp_path, capsys):
+    out = tmp_path / "new folder"
+    formula = (
+        "-ln(1/(1+r²))"  # a leading minus must not pass for an option, or run in a spreadsheet
+    )
+    assert main(["study", formula, "--dim", "1", "--steps", "1e4", "--out", str(out)]) == 0
+    (summary,) = pd.read_csv(out / "summary.csv").to_dict("records")
+    assert (summary["potential"], summary["substitution"]) == (f"'{formula}", "exp_sinh")
+    assert abs(summary["median_log_radius"]) < 4 * summary["median_log_radius_error"]
+    assert "r has no variance" in capsys.readouterr().out
+    assert (out / "study.png").read_bytes().startswith(b"\x89PNG")
+    assert (out / "study.pdf").read_bytes().startswith(b"%PDF")
+
+
+@pytest.mark.parametrize(
+    ("formula", "cause"),
+    [
+        ("ln(1 + r)", "not normalisable"),
+        ("r^2 + sqr(r)", "did you mean sqrt"),
+        ("cosh(z)", "write r for z"),
+        ("sqrt(-1 - r)", "no finite minimum"),
+    ],
+)
+def test_refused_input_exits_2_and_writes_nothing(tmp_path, capsys, formula, cause):
+    assert main(["study", formula, "--dim", "1", "--out", str(tmp_path / "out")]) == 2
+    assert cause in capsys.readouterr().err
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("arguments", "unwanted"),
+    [
+        (["--version"], "numpy"),
+        (["study", "--help"], "numpy"),
+        (["study", "r^^2", "--dim", "1"], "numba"),
+    ],
+)
+def test_start_up_loads_only_what_it_needs(arguments, unwanted):
+    command = [sys.executable, "-X", "importtime", "-m", "radial_updates", *arguments]
+    imports = subprocess.run(command, capture_output=True, text=True).stderr
+    assert "radial_updates._cli.main" in imports
+    assert unwanted not in imports

@@ -1,0 +1,22 @@
+import math
+
+from radial_updates._files.tables import digits_to_resolve, write_table
+
+
+def written(tmp_path, row, *digits):
+    write_table(tmp_path / "table.csv", [row], *digits)
+    return (tmp_path / "table.csv").read_text().splitlines()[1]
+
+
+def test_a_value_ends_where_its_error_does(tmp_path):
+    row = {"x": 1234.56789, "x_error": 0.123456, "mean": 1 / 3, "error": 25.0, "y": math.pi}
+    assert written(tmp_path, row) == "1234.568,0.123,0.3,25,3.14159"
+
+
+def test_missing_values_counts_and_text(tmp_path):
+    row = {"a": None, "b": math.nan, "n": 10**9, "ok": True, "text": "=1+1", "list": "a,b"}
+    assert written(tmp_path, row) == ',,1000000000,True,\'=1+1,"a,b"'
+
+
+def test_a_narrow_range_far_from_zero_keeps_its_digits(tmp_path):
+    assert written(tmp_path, {"r": 1e6 + 0.125}, digits_to_resolve(1e6, 1e6 + 1)) == "1000000.125"
