@@ -174,10 +174,12 @@ def test_plot(run):
         ("a.csv --compare", "two files"),
         ("a.csv ./a.csv", "given twice"),
         ("a.csv other.csv", "not every file has"),
+        ("joined.csv", "line 62, column energy: the header is repeated"),
     ],
 )
 def test_refuses(run, arguments, message):
     write(Path("other.csv"), CSV)
+    write(Path("joined.csv"), CSV + CSV)
     status, out, err = run(*arguments.split())
     assert (status, out) == (2, "") and message in err
 

@@ -41,6 +41,7 @@ SPELLINGS = {
     "units and rule": text_of(HEADER, "[GeV],[1],[e]", "-----,-----,-----", ROWS),
     "comments": text_of("# seed = 1", "% made today", HEADER, ROWS[:9], "# saved", ROWS[9:]),
     "commented header": text_of("# seed = 1", "# " + " ".join(NAMES), lines_of(delimiter=" ")),
+    "PLUMED": text_of("#! FIELDS " + " ".join(NAMES), "#! SET min 0", lines_of(delimiter=" ")),
     "long preamble": text_of([f"# option {i} = {i}" for i in range(30_000)], HEADER, ROWS),
     "footer": CSV + "finished after 12 s\n",
     "colours": text_of(f"\x1b[32m{HEADER}\x1b[0m", ROWS),
@@ -69,6 +70,12 @@ def test_without_a_header_no_row_is_lost(tmp_path, delimiter, width):
     assert np.array_equal(table_of(file), TABLE[:, :width])
 
 
+@pytest.mark.parametrize("above", ["My first run\n", '@ s0 legend "Potential"'])
+def test_three_words_need_not_name_three_columns(tmp_path, above):
+    file = read(tmp_path, text_of(above, lines_of(delimiter="\t")))
+    assert names_of(file) == ["1", "2", "3"] and np.array_equal(table_of(file), TABLE)
+
+
 @pytest.mark.parametrize(("group", "decimal"), [",.", ".,", " ,", "'.", "\u202f,"])
 def test_thousands_separators(tmp_path, group, decimal):
     table = (1000 * TABLE + 1500).round(2)
@@ -88,8 +95,9 @@ def test_code_pages(tmp_path):
     assert names_of(file)[0] == "заряд"
 
 
-def test_one_row_is_a_series(tmp_path):
-    assert table_of(read(tmp_path, "3 1 4 1 5 9 2 6\n"))[:, 0].tolist() == [3, 1, 4, 1, 5, 9, 2, 6]
+@pytest.mark.parametrize("row", ["3 1 4 1 5\n", "3,1,4,1,5", "[3, 1, 4, 1, 5]\n"])
+def test_one_row_is_a_series(tmp_path, row):
+    assert table_of(read(tmp_path, row))[:, 0].tolist() == [3, 1, 4, 1, 5]
 
 
 def test_a_line_break_in_a_quoted_cell_keeps_the_line_numbers(tmp_path):
@@ -159,6 +167,7 @@ def test_the_flag_that_a_message_names_settles_it(tmp_path, text, flag, dialect,
         (text_of(HEADER, ROWS[:30], ROWS[0] + ",7", ROWS[30:]), "line 32: 4 cell"),
         (text_of(HEADER, "0.1,0.2", ROWS), "line 2: 2 cell"),
         (text_of(HEADER, "0.1,oops", ROWS), "line 2: 2 cell"),
+        (text_of("x", "about 0.3455", lines_of(TABLE[:, :1])), "line 2: 2 cell"),
         (bytes(range(256)) * 9, "is not text"),
         (b"BZh91AY&SY", "bzip2"),
         (b"\x1f\x8b" + b"x" * 99, "gzip data is damaged"),

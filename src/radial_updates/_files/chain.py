@@ -53,13 +53,19 @@ class ChainFile:
 
 def check_size(name: str, length: float, columns: int) -> None:
     """Refuse ``columns`` series of ``length`` values if they exceed a limit."""
-    for size, limit, what in (
-        (columns, MAX_COLUMNS, "columns"),
-        (length, MAX_LENGTH, "values in a column"),
-        (length * columns, MAX_VALUES, "values in all"),
-    ):
-        if size > limit:
-            raise InputError(f"{name}: too large: {size:.9g} {what}, and the limit is {limit:,}")
+    _check(name, columns, MAX_COLUMNS, "columns")
+    _check(name, length, MAX_LENGTH, "values in a column")
+    check_total(name, length * columns)
+
+
+def check_total(name: str, values: float) -> None:
+    """Refuse more values than all columns together may have."""
+    _check(name, values, MAX_VALUES, "values in all")
+
+
+def _check(name: str, size: float, limit: int, what: str) -> None:
+    if size > limit:
+        raise InputError(f"{name}: too large: {size:.9g} {what}, and the limit is {limit:,}")
 
 
 def distinct(names: list[str]) -> list[str]:

@@ -13,6 +13,8 @@ from radial_updates._files.source import legible
 _SAMPLE_ROWS = 200
 _SAMPLE_CHARACTERS = 100_000
 
+_DECIMALS = re.compile(r"\b\d+\W\d{3}")
+_PLUMED_FIELDS = "#! FIELDS "
 _RULE_OR_UNITS = re.compile(r"[-=_+|:*~\s,;]*|(?:[\s,;\"]*(?:\[[^\]]*\]|\([^)]*\)))+[\s,;\"]*")
 
 
@@ -91,8 +93,10 @@ class _Shape:
     def is_mixed(self, line: str) -> bool:
         return any(map(is_number, self.cells(line) or []))
 
-    def starts_with_number(self, line: str) -> bool:
-        return any(map(is_number, split(line, self.delimiter)[:1]))
+    def is_damaged_row(self, line: str) -> bool:
+        """Tell whether a line below the header is meant as a row, whatever is wrong with it."""
+        starts_with_number = any(map(is_number, split(line, self.delimiter)[:1]))
+        return starts_with_number or (self.width == 1 and _DECIMALS.search(line) is not None)
 
     def names(self, line: str) -> list[str] | None:
         """Return a line's cells if they can name the columns."""
@@ -142,10 +146,9 @@ def _find_start(
         rows -= 1
     if rows < len(above):
         start = above[rows]
-    header = next((i for i in reversed(above[:rows]) if _is_header(head[i], shape)), None)
+    header = _find_header(head, above[:rows], shape)
     if header is not None:
-        # Below the header, whatever starts with a number is a row, however damaged.
-        damaged = [i for i in above if i > header and shape.starts_with_number(head[i])]
+        damaged = [i for i in above if i > header and shape.is_damaged_row(head[i])]
         return min([start, *damaged]), header
     if dialect.header:
         if shape.names(head[start]) is None:
@@ -170,7 +173,18 @@ def _is_decoration(line: str) -> bool:
     return line.strip() != "-" and _RULE_OR_UNITS.fullmatch(line) is not None
 
 
-def _is_header(line: str, shape: _Shape) -> bool:
+def _find_header(head: list[str], above: list[int], shape: _Shape) -> int | None:
+    """Return the last of the lines above the table that can name its columns."""
+    options = [i for i in above if _is_header(head[i], head[i + 1], shape)]
+    # In a single column anything can be a name, even a first value with a word beside it.
+    while len(options) > 1 and shape.is_damaged_row(head[options[-1]]):
+        options.pop()
+    return options[-1] if options else None
+
+
+def _is_header(line: str, below: str, shape: _Shape) -> bool:
+    if not below.strip() and filled(split(line, shape.delimiter)) < min(shape.width, 2):
+        return False  # A title, which may happen to have a word for each column.
     return shape.names(line) is not None and not (shape.is_data(line) or shape.is_mixed(line))
 
 
@@ -184,7 +198,11 @@ def _numbers_columns(cells: list[str], following: list[list[str]]) -> bool:
 
 def _commented_names(preamble: list[str], shape: _Shape) -> list[str]:
     """Return the names in the last comment above the table, if it has one for each column."""
-    comments = [text for text in map(comment_text, preamble) if text and re.search(r"\w", text)]
+    if preamble and preamble[0].startswith(_PLUMED_FIELDS):
+        preamble = ["#" + preamble[0].removeprefix(_PLUMED_FIELDS)]
+    # The @ lines of GROMACS's .xvg files are commands for a plotting program.
+    texts = (comment_text(line) for line in preamble if not line.startswith("@"))
+    comments = [text for text in texts if text and re.search(r"\w", text)]
     if not comments or re.search(r"\s=|=\s|:\s", comments[-1]):
         return []
     line = comments[-1].lstrip()

@@ -149,6 +149,8 @@ def _bad_cell(file: ChainFile, column: Column, replica: int, row: int, count: in
     text = None if file.lines is None else column.texts.get(int(file.lines[row]))
     if text is None:
         cause = f"{column.values[replica, row]} is not a finite number"
+    elif text == column.name:
+        cause = "the header is repeated (if these are several runs, give each its own file)"
     elif is_number(text):
         cause = f"{excerpt(text)} has another decimal mark than the rest (see --decimal)"
     else:

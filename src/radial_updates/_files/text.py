@@ -55,7 +55,7 @@ def _single_row(lines: list[str], dialect: Dialect, name: str) -> list[str]:
     rows = list(itertools.islice((line for line in content if comment_text(line) is None), 2))
     if len(rows) != 1:
         return []
-    row = rows[0].strip()
+    row = rows[0].strip().removeprefix("[").removesuffix("]")
     marks = [dialect.delimiter or ";", *([","] if "." in row or " " not in row else []), ", "]
     delimiter = next((mark for mark in marks if mark in row and mark != " "), None)
     check_size(name, row.count(delimiter or " "), 1)

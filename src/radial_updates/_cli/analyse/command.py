@@ -7,7 +7,7 @@ from pathlib import Path
 from radial_updates._cli.analyse.output import print_notes, print_refusals, print_results, printable
 from radial_updates._cli.analyse.results import analyse_column
 from radial_updates._errors import InputError
-from radial_updates._files.chain import Dialect, check_size, excerpt
+from radial_updates._files.chain import Dialect, check_size, check_total, excerpt
 from radial_updates._files.read import read_chain
 from radial_updates._files.selection import Selection, find_column, is_label, listed, select
 from radial_updates._files.source import STDIN, display_name
@@ -72,7 +72,7 @@ def _read(arguments: Namespace) -> list[Selection]:
             raise InputError(f"{display_name(source)} is given twice, but replicas must differ")
         seen.add(identity)
         values += sum(column.values.size for column in file.columns)
-        check_size(f"the files up to {file.name}", values / 4, 4)
+        check_total(f"the files up to {file.name}", values)
         files.append(select(file, arguments.weights, arguments.discard, arguments.thin))
     return files
 
