@@ -11,6 +11,8 @@ from radial_updates._recipe.tails import choose_substitution
         ("cosh(r)", 3, "identity"),
         ("exp(r) + ln(r)/2", 1, "exp_z_minus_exp"),  # the density diverges at r = 0
         ("r^2/2", 10**6, "exp_z_minus_exp"),
+        ("exp(exp(r))", 2, "identity"),
+        ("-ln(exp(-r^2) + exp(-(r - 9)^2))", 1, "exp_z_minus_exp"),
         ("r^0.01", 10, "exp_z_minus_exp"),
         ("r + 1/r", 2, "exp"),
         ("r + 3 sin(r)", 2, "exp_z_minus_exp"),

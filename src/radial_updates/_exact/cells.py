@@ -36,6 +36,11 @@ class Exact(NamedTuple):
     value: Numeric
     error: Numeric
 
+    @property
+    def resolved(self) -> bool:
+        """Whether the grid was fine enough for a positive value to be good to 5 %."""
+        return bool(self.error < 0.05 * self.value)
+
 
 def extrapolate(coarse: Numeric, fine: Numeric) -> Exact:
     """Richardson's extrapolation from widths 2h and h. The error is the whole correction."""

@@ -23,8 +23,6 @@ from radial_updates._recipe.tuning import Tuning, tune
 _BINS = 40
 #: The scan's steps, in units of the best one, which stands in the middle.
 _FACTORS = np.geomspace(0.1, 10, 11)
-#: An exact tau_int whose discretisation error exceeds this share of it is left out.
-_COARSEST = 0.05
 #: How many standard errors a decile may lie from the exact law without a warning.
 _STANDARD_ERRORS = 5
 
@@ -91,7 +89,7 @@ def _scan(target: Target, tuning: Tuning, main: Chain, seed: int) -> list[Row]:
             chain = walk(target, main.z[-1], main.z.size, sigma, generator(streams[index]))
         estimate = gamma_method(tuning.observable(chain.log_radius))
         exact = mixing(target, sigma, observable=tuning.observable)
-        resolved = exact.tau_int.error < _COARSEST * exact.tau_int.value
+        resolved = exact.tau_int.resolved
         # A chain that never leaves one well looks healthy; only the exact value tells.
         trapped = resolved and chain.z.size < LENGTH_IN_TAU * exact.tau_int.value
         rows.append(

@@ -34,7 +34,8 @@ def draw_study(folder: Path) -> Figure:
     left, middle, right = figure.subplots(1, 3)
 
     left.plot(potential["z"], potential["effective_potential"], color=EXACT)
-    left.set(xlabel=f"$z$, where {_MATHTEXT[chosen['substitution']]}", ylim=(-1, _HEIGHT))
+    left.set(xlabel="$z$", ylim=(-1, _HEIGHT))
+    left.set_title(_MATHTEXT[chosen["substitution"]])
     left.set(ylabel=r"$V_\mathrm{eff} - \min V_\mathrm{eff}$")
 
     draw_histogram(middle, bins, BLUE, "sampled")
@@ -50,9 +51,11 @@ def draw_study(folder: Path) -> Figure:
 
 def _draw_tuning(axes: Axes, scan: pd.DataFrame, chosen: pd.Series) -> None:
     draw_scan(axes, scan, BLUE, "sampled")
+    if not scan["reliable"].all():
+        axes.plot([], [], "o", color=BLUE, markerfacecolor="white", label="too short")
     if scan["exact_tau_int"].notna().any():
         axes.plot(scan["sigma"], scan["exact_tau_int"], color=EXACT, label="exact")
-    label = rf"$\sigma = {chosen['sigma']:.3g}$"
+    label = rf"$\sigma$ = {chosen['sigma']:.3g}"
     axes.axvline(chosen["sigma"], ymax=0.7, color="grey", linestyle=":", label=label)
     axes.set(ylabel=f"{TAU_INT} of {chosen['observable']}")
     add_headroom(axes, 0.3)

@@ -88,9 +88,7 @@ def _tail(formula: Formula, dim: int, side: int) -> Tail:
     if math.isnan(energy[-1]):
         return Tail(Growth.WALL)
     if energy[-1] > far**20:
-        log_potential = formula.evaluate(side * _LARGEST_FLOAT, dim).log
-        exponential = log_potential > math.exp(0.95 * _LARGEST_FLOAT)
-        return Tail(Growth.EXPONENTIAL if exponential else Growth.POLYNOMIAL)
+        return Tail(Growth.EXPONENTIAL if _exponential(formula, dim, side) else Growth.POLYNOMIAL)
 
     # The density of ln r falls like |ln r|^-power, and is integrable only for a power above 1.
     with np.errstate(invalid="ignore"):
@@ -99,8 +97,16 @@ def _tail(formula: Formula, dim: int, side: int) -> Tail:
         limit, bound = ("infinity", "grow faster") if side > 0 else ("0", "fall more slowly")
         raise InputError(
             f"V = {formula.text} is not normalisable in d = {dim}: as r -> {limit}, V must {bound} "
-            f"than {dim} ln r for r^(d-1) e^-V to have a finite integral"
+            "than d ln r for r^(d-1) e^-V to have a finite integral"
         )
     if power < 1.5 * nearer_power:
         return Tail(Growth.DOUBLY_LOGARITHMIC, 0.0)
     return Tail(Growth.LOGARITHMIC, float(power / abs(x[3] - x[2])))
+
+
+def _exponential(formula: Formula, dim: int, side: int) -> bool:
+    """Tell whether ln V keeps up with r, at the farthest point where nothing overflows."""
+    x = _LARGEST_FLOAT / 2.0 ** np.arange(8)
+    log_potential = formula.evaluate(side * x, dim).log
+    farthest = np.isfinite(log_potential).argmax()
+    return bool(log_potential[farthest] > math.exp(0.95 * x[farthest]))

@@ -36,11 +36,11 @@ def tune(target: Target, proposal: str = "normal") -> Tuning:
     proposal = "bactrian" if proposal == "discrete" else proposal  # its nearest with a tau_int
     wells = wells_in_z(target)
     if not target.on_line and np.isfinite(wells).all():
-        low, high = np.diff(wells).min() / 60, np.ptp(wells) * 1.5
+        low, high = np.diff(wells).min() / 60, np.ptp(wells) * 3
         sigmas = np.geomspace(low, high, min(math.ceil(math.log(high / low, 1.6)), 60))
         taus = [mixing(target, sigma, proposal, observable).tau_int for sigma in sigmas]
-        best = int(np.argmin([np.nan_to_num(tau.value, nan=math.inf) for tau in taus]))
-        if 0 < best < len(sigmas) - 1 and taus[best].error < 0.05 * taus[best].value:
+        best = int(np.argmin([tau.value if tau.resolved else math.inf for tau in taus]))
+        if 0 < best < len(sigmas) - 1:
             bounds = sigmas[best - 1], sigmas[best + 1]
             return Tuning(best_sigma(target, bounds, proposal, observable).value, observable, name)
     return Tuning(_BEST_STEP_PER_IQR * _interquartile_range(target, law), observable, name)
