@@ -82,6 +82,31 @@ proposals:
   analysis:
     window_factor: 1.5
 
+barriers:
+  # Each case runs twice: a draw is one trajectory alone, or one followed by the radial steps.
+  cos2:
+    leapfrog_steps: 12
+    cases:
+      - {dim: 1, sigma: 1.6, radial_steps: 1, draws: 1e4}
+      - {dim: 2, sigma: 1.1, radial_steps: 2, draws: 1e4}
+      - {dim: 4, sigma: 0.8, radial_steps: 4, draws: 1e4}
+      - {dim: 8, sigma: 0.6, radial_steps: 8, draws: 2e4}
+      - {dim: 16, sigma: 0.4, radial_steps: 16, draws: 4e4}
+  hubbard:
+    interaction: 18  # U
+    beta: 1
+    kappa: 1
+    leapfrog_steps: 60  # coarser steps tunnel through the walls by accident
+    cases:  # d is twice the number of time slices
+      - {slices: 1, sigma: 1.8, radial_steps: 1, draws: 1.5e4}
+      - {slices: 8, sigma: 0.5, radial_steps: 16, draws: 8000}
+  # The Hubbard model with one slice and one radial step a draw.
+  scan: {sigmas: [0.5, 0.8, 1.2, 1.8, 2.7, 4, 6], draws: 8000}
+  jobs: 3  # how the runs are split up; no result depends on it
+  analysis:
+    window_factor: 1.5
+    shown: 1500  # draws in each picture of the plane
+
 claims:
   # Single steps from fixed points z, and first passages, for the potentials of figure 3.
   drift: {points: [0.5, 1, 1.5, 2, 3, 20], trials: 4000}

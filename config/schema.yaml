@@ -136,6 +136,41 @@ properties:
       analysis:
         type: object
         properties: {window_factor: *window}
+  barriers:
+    type: object
+    properties:
+      cos2:
+        type: object
+        properties:
+          leapfrog_steps: *count
+          cases:
+            type: array
+            contains: {required: [dim], properties: {dim: {const: 2}}}
+            description: a list of cases, one of them with dim 2
+            items:
+              type: object
+              properties: {dim: *count, sigma: *positive, radial_steps: *count, draws: *steps}
+      hubbard:
+        type: object
+        properties:
+          interaction: *positive
+          beta: *positive
+          kappa: *positive
+          leapfrog_steps: *count
+          cases:
+            type: array
+            contains: {required: [slices], properties: {slices: {const: 1}}}
+            description: a list of cases, one of them with 1 slice
+            items:
+              type: object
+              properties: {slices: *count, sigma: *positive, radial_steps: *count, draws: *steps}
+      scan:
+        type: object
+        properties: {sigmas: *positives, draws: *steps}
+      jobs: *count
+      analysis:
+        type: object
+        properties: {window_factor: *window, shown: *several}
   claims:
     type: object
     properties:

@@ -13,7 +13,7 @@ from radial_updates._types import Array
 
 @dataclass(frozen=True)
 class Cos2:
-    """V = sum of x_i^2/8 - ln cos^2 x_i, which is infinite wherever x_i is an odd times pi/2."""
+    """V = sum of x_i^2/8 - ln cos^2 x_i, with a wall wherever an x_i is an odd multiple of pi/2."""
 
     dim: int
 
@@ -25,6 +25,10 @@ class Cos2:
 
     def gradient(self, x: Array) -> Array:
         return x / 4 + 2 * np.tan(x)
+
+    def side(self, x: Array) -> int:
+        """Return a sign that changes at every wall."""
+        return 1 if np.cos(x).prod() > 0 else -1
 
     def observables(self, x: Array) -> dict[str, Array]:
         """Return sum of x_i^2 and sum of |x_i|, for points along the last axis."""
@@ -73,6 +77,10 @@ class Hubbard:
         value, slopes = self._determinant(phi)
         return phi / self.variance - 2 / value * np.array(slopes)
 
+    def side(self, phi: Array) -> int:
+        """Return a sign that changes at every wall."""
+        return 1 if self._determinant(phi)[0] > 0 else -1
+
     def observables(self, phi: Array) -> dict[str, Array]:
         """Return sum of phi^2 and O = sqrt(sum_x (sum_t phi)^2), for fields along the last axis."""
         summed = np.hypot(phi[..., 0::2].sum(axis=-1), phi[..., 1::2].sum(axis=-1))
@@ -103,9 +111,8 @@ class Hubbard:
 Model = Cos2 | Hubbard
 
 
-def make_model(name: str, dim: int, parameters: Mapping[str, Any]) -> Model:
-    """Return the model ``cos2`` or ``hubbard``, given the experiment's share of the config."""
-    if name == "cos2":
-        return Cos2(dim)
-    p = parameters["hubbard"]
-    return Hubbard(dim // 2, p["interaction"], p["beta"], p["kappa"])
+def make_model(run: Mapping[str, Any]) -> Model:
+    """Return the model of a run that ``simulate.runs`` describes."""
+    if run["model"] == "cos2":
+        return Cos2(run["dim"])
+    return Hubbard(run["slices"], run["interaction"], run["beta"], run["kappa"])

@@ -20,6 +20,12 @@ proposals:
   sigmas: {first: 0.1, last: 0.3, points: 7}
   steps: 2e4
   lattice: {steps: 2000}
+barriers:
+  cos2: {cases: [{dim: 2, sigma: 1.1, radial_steps: 2, draws: 500}]}
+  hubbard: {cases: [{slices: 1, sigma: 1.8, radial_steps: 1, draws: 300}]}
+  scan: {sigmas: [0.5, 1.8, 6], draws: 300}
+  jobs: 2
+  analysis: {shown: 100}
 claims:
   drift: {trials: 1000}
   passage: {starts: [11, 20], chains: 50}
