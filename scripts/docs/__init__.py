@@ -1,0 +1,1 @@
+"""The tables under docs/ that are generated from results/."""
