@@ -75,10 +75,13 @@ def test_not_in_equilibrium(trend):
         assert kinds(gamma_method(ar1(0.5, 1000, seed) + trend))[0] == "not in equilibrium"
 
 
-def test_following_the_advice_cures_a_cold_start():
-    series = ar1(0.5, 1000, seed=1) + 20 * (STEPS < 40)
-    assert "the first 40 " in gamma_method(series).warnings[0]
-    assert gamma_method(series[40:]).warnings == ()
+@pytest.mark.parametrize("trend", [20 * (STEPS < 40), -15 * np.exp(-STEPS / 20)])
+def test_following_the_advice_cures_a_cold_start(trend):
+    for seed in SEEDS:
+        series = ar1(0.5, 1000, seed) + trend
+        advice = int(re.search(r"the first (\d+)", gamma_method(series).warnings[0])[1])
+        assert advice < 150 and abs(trend[advice]) < 3
+        assert gamma_method(series[advice:]).warnings == ()
 
 
 def test_replicas_ten_deviations_apart():

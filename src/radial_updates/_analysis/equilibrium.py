@@ -37,7 +37,7 @@ def equilibrium_warnings(deviations: Sequence[Array]) -> tuple[str, ...]:
         width = -(-len(chain) // _BINS)
         bins = chain[: len(chain) // width * width].reshape(-1, width).mean(axis=1)
         start = _cold_start(bins, threshold)
-        if 0 < start <= len(bins) // 4:
+        if 0 < start <= len(bins) // 3:
             return (
                 f"not in equilibrium: the start of {name} lies far from its second half; "
                 f"discard at least the first {start * width} of its values",
@@ -49,7 +49,7 @@ def equilibrium_warnings(deviations: Sequence[Array]) -> tuple[str, ...]:
 
 
 def _cold_start(bins: Array, threshold: float) -> int:
-    """Return the number of leading bins that differ most from the second half; 0 if none do."""
+    """Return the number of leading bins that lie apart from the second half; 0 if none do."""
     half = len(bins) // 2
     reference, offset = bins[half:], bins[half:].mean()
     if reference.min() == reference.max():
@@ -67,8 +67,19 @@ def _cold_start(bins: Array, threshold: float) -> int:
             continue
         # One outlier among them moves their mean, but a cold start moves their median too.
         if abs(np.sort(bins[:length])[length // 2] - offset) * length > excess / 4:
-            return int(np.argmax(leading**2 / np.arange(1, half + 1))) + 1
+            return _arrival(bins[:half] - offset)
     return 0
+
+
+def _arrival(offsets: Array) -> int:
+    """Return where the offsets first change sign after their most significant leading stretch.
+
+    That stretch alone is too little to discard: it ends when a decay has fallen to only 28 %.
+    """
+    leading = np.cumsum(offsets)
+    end = int(np.argmax(leading**2 / np.arange(1, len(leading) + 1)))
+    crossed = offsets[end:] * leading[end] <= 0
+    return end + int(crossed.argmax()) if crossed.any() else len(offsets)
 
 
 def _drift(bins: Array) -> float:
