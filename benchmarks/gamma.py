@@ -21,6 +21,7 @@ PEERS = {
 CHAINS = 1000
 #: The tau_int and the length of healthy chains.
 ENSEMBLES = ((0.5, 1000), (4.5, 4000), (50, 20_000))
+CAUCHY_LENGTHS = (100, 1000)
 
 
 def ar1(tau_int: float, n: int, seed: int) -> np.ndarray:
@@ -61,6 +62,14 @@ def calibration(tau_int: float, n: int) -> list[Row]:
     ]
 
 
+def heavy_tails_found(n: int) -> Row:
+    draws = np.random.default_rng(1).standard_cauchy((CHAINS, n))
+    found = sum("heavy tails" in " ".join(gamma_method(row).warnings) for row in draws)
+    work = f"{CHAINS} series of {n} Cauchy draws: the heavy tails are found"
+    return Row(work, "", f"{100 * found / CHAINS:.1f} %", "", "", "report", None)
+
+
 def measure() -> list[Row]:
     rows = [speed(tau_int, goal) for tau_int, goal in SPEED_UPS.items()]
-    return rows + [row for ensemble in ENSEMBLES for row in calibration(*ensemble)]
+    rows += [row for ensemble in ENSEMBLES for row in calibration(*ensemble)]
+    return rows + [heavy_tails_found(n) for n in CAUCHY_LENGTHS]
