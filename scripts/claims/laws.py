@@ -22,7 +22,7 @@ def _law(name: str, where: str, lead: str, tails: list[Record]) -> Iterator[Clai
         yield Claim(id=f"{name}_tail_{n}", where=where, statement=statement, **numbers)
 
 
-def _figures(results: Path) -> Iterator[Claim]:
+def figure_claims(results: Path) -> Iterator[Claim]:
     for panel in records(results, "fig1_histograms/summary"):
         lead = f"On V = {panel['potential']}, d = {panel['dim']}, {panel['substitution']}"
         tails = records(results, "fig1_histograms/tails", panel=panel["panel"])
@@ -39,7 +39,7 @@ def _figures(results: Path) -> Iterator[Claim]:
     yield from _law("fig2_radial", "Figure 2", "In as many steps, the radial update", tails)
 
 
-def _substitutions(results: Path) -> Iterator[Claim]:
+def _substitution_claims(results: Path) -> Iterator[Claim]:
     for row in records(results, "claims/corollary"):
         yield Claim(
             id=f"corollary_{row['growth']}",
@@ -72,5 +72,5 @@ def _substitutions(results: Path) -> Iterator[Claim]:
 
 
 def claims(results: Path) -> Iterator[Claim]:
-    yield from _figures(results)
-    yield from _substitutions(results)
+    yield from figure_claims(results)
+    yield from _substitution_claims(results)

@@ -1,0 +1,62 @@
+"""The files that must agree with each other."""
+
+import re
+import tomllib
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from scripts.common.layout import ROOT
+from scripts.docs.numbers import with_error
+from scripts.docs.pages import sections
+
+PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), ROOT / "results/README.md"]
+
+
+def pins(name):
+    return (ROOT / "envs" / name).read_text().splitlines()
+
+
+def test_all_environments_pin_the_same_versions():
+    conda = yaml.safe_load((ROOT / "envs/environment.yaml").read_text())
+    assert conda["dependencies"][-1]["pip"] == pins("requirements.txt")
+    assert set(pins("requirements.txt")) <= set(pins("requirements-dev.txt"))
+
+
+def test_the_pins_meet_the_declared_dependencies():
+    pinned = [Requirement(line) for line in pins("requirements.txt")]
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    for wanted in map(Requirement, project["dependencies"]):
+        matches = [pin for pin in pinned if pin.name == canonicalize_name(wanted.name)]
+        assert matches, wanted
+        assert all(str(pin.specifier).removeprefix("==") in wanted.specifier for pin in matches)
+
+
+def test_the_tables_in_the_docs_are_those_of_the_results():
+    for page, name, text in sections(ROOT / "results"):
+        assert text in page.read_text(encoding="utf-8"), f"run make docs: {page.name}, {name}"
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "text"),
+    [(1.5411, 0.0143, "1.541(14)"), (500.24, 1.71, "500.2(1.7)"), (34140, 4630, "34100(4600)")],
+)
+def test_errors_in_brackets(value, error, text):
+    assert with_error(value, error) == text
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+
+
+def test_results_and_figures_stay_small():
+    files = [*ROOT.glob("results/**/*.csv"), *ROOT.glob("figures/*")]
+    assert 0 < sum(path.stat().st_size for path in files) < 8e6

@@ -1,0 +1,57 @@
+import re
+import subprocess
+import sys
+
+import pytest
+
+from radial_updates import InputError
+from radial_updates._radial.substitutions import SUBSTITUTIONS
+from scripts.common.config import load_config
+from scripts.common.layout import ROOT
+from tests.workflow.running import snakemake
+
+
+@pytest.mark.parametrize("steps", ["1e5", "100_000", "100000", " 1.0E+5", 1e5, 100_000])
+def test_numbers_however_they_are_typed(steps):
+    value = load_config({"fig2": {"steps": steps}})["fig2"]["steps"]
+    assert (value, type(value)) == (100_000, int)
+
+
+@pytest.mark.parametrize(
+    ("overlay", "message"),
+    [
+        ({"fig2": {"stpes": 1}}, "unknown config key fig2.stpes (did you mean steps?)"),
+        ({"fig2": {"sigma": -1}}, "fig2.sigma accepts a number above 0, not -1"),
+        ({"fig2": {"sigma": "nan"}}, "fig2.sigma accepts a number above 0"),
+        ({"fig2": {"steps": 100.5}}, "fig2.steps accepts a whole number"),
+        ({"fig2": {"substitution": "sinh"}}, f"one of {', '.join(SUBSTITUTIONS)}"),
+        ({"fig2": {"potential": "ln(1 + r"}}, "expected a closing"),
+        ({"fig2": {"potential": "ln(1 + r)"}}, "fig2.potential: V = ln(1 + r) is not normalisable"),
+        ({"fig3": {"panels": [{"potential": "z", "steps": 100}]}}, "fig3.panels[0].potential"),
+        ({"fig3": {"panels": [{"potential": "z^2"}]}}, "fig3.panels[0].steps is missing"),
+        ({"fig4": 3}, "fig4 accepts a mapping"),
+        ({"fig5": {"analysis": {"shown_dims": [7]}}}, "fig5.analysis.shown_dims accepts"),
+        ({"studies": [{"name": "../a", "potential": "r", "dim": 1}]}, "studies[0].name accepts"),
+    ],
+)
+def test_a_mistake_names_the_key_and_what_it_accepts(overlay, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        load_config(overlay)
+
+
+def test_a_mistake_stops_the_workflow_before_any_job(tmp_path):
+    done = snakemake(tmp_path, "--config", "fig2={sigma: -1}", check=False)
+    assert done.returncode != 0
+    assert "fig2.sigma accepts a number above 0" in done.stdout
+    assert "Traceback" not in done.stdout
+    assert not (tmp_path / "results").exists()
+
+
+def test_without_the_library_the_snakefile_says_what_to_run(tmp_path):
+    hidden = (
+        "import sys; sys.modules['radial_updates'] = None; from snakemake.cli import main; main()"
+    )
+    command = [sys.executable, "-c", hidden, "--snakefile", ROOT / "Snakefile", "--cores", "1"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode != 0
+    assert "make install" in done.stderr.splitlines()[-1]

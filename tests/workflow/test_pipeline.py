@@ -1,0 +1,130 @@
+"""A miniature run of the real workflow, from a copy of it whose files the tests may touch."""
+
+import hashlib
+import json
+import os
+import re
+import shutil
+import time
+from contextlib import contextmanager
+
+import pandas as pd
+import pytest
+
+from radial_updates._files.store import FORMAT_VERSION, load_chains
+from scripts.common.layout import ROOT
+from tests.workflow.dictionary import mismatches
+from tests.workflow.running import outputs, snakemake
+
+STUDY = ("--config", "studies=[{name: cauchy, potential: -ln(1/(1 + r^2)), dim: 1, steps: 2e3}]")
+FIG4 = {"fig4_simulate", "fig4_analyse", "fig4_plot"}
+
+
+@pytest.fixture(scope="module")
+def root(tmp_path_factory):
+    copy = tmp_path_factory.mktemp("a checkout")
+    for name in ("config", "envs", "profiles", "scripts", "src", "workflow"):
+        shutil.copytree(ROOT / name, copy / name)
+    shutil.copy2(ROOT / "Snakefile", copy)
+    return copy
+
+
+@pytest.fixture(scope="module")
+def run(root):
+    snakemake(root, *STUDY, root=root)
+    return root
+
+
+def planned(run, *arguments):
+    """Return the rules with a command that Snakemake would run."""
+    printed = snakemake(run, *arguments, "--dry-run", root=run).stdout
+    return set(
+        re.findall(r"^(?:local)?rule (\w+_(?:simulate|analyse|plot|judge)|study):", printed, re.M)
+    )
+
+
+@contextmanager
+def edited(path):
+    before, stat = path.read_bytes(), path.stat()
+    path.write_bytes(before + b"# edited\n")
+    os.utime(path, (time.time() + 5,) * 2)
+    try:
+        yield
+    finally:
+        path.write_bytes(before)
+        os.utime(path, ns=(stat.st_atime_ns, stat.st_mtime_ns))
+
+
+def test_it_writes_all_that_is_committed_and_the_dictionary_describes_it(run):
+    made = {name for name in outputs(run) if "/studies/" not in name}
+    assert made == {name for name in outputs(ROOT) if "/studies/" not in name}
+    assert mismatches(run / "results") == []
+
+
+def test_the_dictionary_check_sees_a_renamed_column(run, tmp_path):
+    results = shutil.copytree(run / "results", tmp_path / "results")
+    claims = results / "claims.csv"
+    claims.write_text(claims.read_text().replace("verdict", "ruling", 1))
+    assert len(mismatches(results)) == 2
+
+
+def test_chains_and_provenance_say_what_made_them(run):
+    stored = load_chains(run / "results/chains/fig2_diffusive_failure/0.npz")
+    assert (FORMAT_VERSION, stored.seed, stored.parameters["steps"]) == (1, 1, 2000)
+    record = json.loads((run / "results/provenance.json").read_text())
+    assert record["config"]["fig2"]["steps"] == 2000
+    assert record["versions"]["pandas"] == pd.__version__
+    for name, content in outputs(run).items():
+        assert record["sha256"][name] == hashlib.sha256(content).hexdigest()
+
+
+def test_a_second_run_has_nothing_to_do(run):
+    assert planned(run, *STUDY) == set()
+
+
+@pytest.mark.parametrize(
+    ("path", "rules"),
+    [
+        ("scripts/fig4_autocorrelation/plot.py", {"fig4_plot"}),
+        ("src/radial_updates/_analysis/window.py", {"fig4_analyse", "fig4_plot"}),
+        ("src/radial_updates/_radial/kernel.py", FIG4),
+    ],
+)
+def test_an_edit_reruns_what_depends_on_it(run, path, rules):
+    with edited(run / path):
+        assert planned(run, "fig4") == rules
+
+
+def test_a_changed_parameter_reruns_what_depends_on_it(run):
+    changes = ["fig4={sigma0: 0.2}", "fig5={analysis: {window_factor: 2}}"]
+    assert planned(run, "paper", "--config", *changes) == FIG4 | {"fig5_analyse", "fig5_plot"}
+
+
+def test_a_deleted_figure_is_redrawn_without_sampling(run):
+    before, chains = outputs(run), run / "results/chains/fig3_approaches/0.npz"
+    sampled = chains.stat().st_mtime_ns
+    (run / "figures/fig3_approaches.pdf").unlink()
+    snakemake(run, "figures/fig3_approaches.pdf", root=run)
+    assert outputs(run) == before
+    assert chains.stat().st_mtime_ns == sampled
+
+
+def test_committed_outputs_do_not_stop_a_fresh_clone(run, tmp_path):
+    for name in ("results", "figures"):
+        shutil.copytree(run / name, tmp_path / name, ignore=shutil.ignore_patterns("chains"))
+    assert "fig4_simulate" in snakemake(tmp_path, "figures/fig4_autocorrelation.png", "-n").stdout
+
+
+def test_neither_the_split_into_jobs_nor_further_points_change_a_point(run, tmp_path):
+    scan = "results/fig5_optimal_sigma/scan.csv"
+    snakemake(tmp_path, scan, "--config", "fig5={jobs: 1, dims: {points: 5}}", cores=1)
+    few, many = (set((folder / scan).read_text().splitlines()) for folder in (run, tmp_path))
+    assert few < many
+
+
+def test_the_report_is_one_file_with_every_figure(run):
+    snakemake(run, "--report", "report.html", *STUDY, root=run)
+    page = (run / "report.html").read_text(encoding="utf-8")
+    figures = [path.name for path in run.glob("figures/*.png")]
+    assert [name for name in [*figures, "claims.csv"] if name not in page] == []
+    assert page.count("data:image/png") >= len(figures)
