@@ -1,16 +1,19 @@
 """The inputs, outputs and commands that the rules in workflow/rules/ are made of."""
 
 import json
+import os
 import shlex
 import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from platformdirs import user_cache_path
 from snakemake.io import report
 
 from radial_updates._files.atomic import atomic_write
 from scripts.common.layout import CHAINS, FIGURES, RESULTS, ROOT
+from scripts.common.lock import HOLD_JOB_LOCK
 from scripts.common.sources import sources
 from scripts.common.step import settings
 
@@ -29,9 +32,14 @@ PLOT = _STEP + " --figures {output:q}" + _LOGGED
 def job_environment(conda: bool) -> str:
     """Return the shell prefix that lets a job, in any directory, find its Python and scripts."""
     python = shlex.quote("python" if conda else sys.executable)
-    path = shlex.quote(f"{ROOT}:{ROOT / 'src'}")
-    prefix = f"set -euo pipefail; PYTHON={python}; export PYTHONPATH={path}; "
-    return prefix.replace("{", "{{").replace("}", "}}")
+    path = shlex.quote(f"{ROOT}:{ROOT / 'src'}") + '"${PYTHONPATH:+:$PYTHONPATH}"'
+    prefix = f"set -euo pipefail; PYTHON={python}; export PYTHONPATH={path} PYTHONSAFEPATH=1; "
+    # numba numbers its cache files without a lock, so two kinds of processor that compile at
+    # the same moment could each load the other's machine code.
+    if node := os.environ.get("SLURMD_NODENAME"):
+        cache = os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("radial-updates") / "numba"
+        prefix += f"export NUMBA_CACHE_DIR={shlex.quote(str(Path(cache, node)))}; "
+    return f"{prefix}{HOLD_JOB_LOCK}; ".replace("{", "{{").replace("}", "}}")
 
 
 def stamp() -> None:

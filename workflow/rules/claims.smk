@@ -7,6 +7,8 @@ rule claims_simulate:
         "logs/claims/simulate.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs("claims", "simulate"),
     params:
         **step(config, "claims", "simulate"),
     shell:
@@ -24,6 +26,8 @@ rule claims_analyse:
         "logs/claims/analyse.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs("claims", "analyse"),
     params:
         **step(config, "claims", "analyse"),
     shell:
@@ -50,6 +54,8 @@ rule claims_judge:
         "logs/claims/judge.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs("claims", "judge"),
     params:
         **step(config, "claims", "judge"),
     shell:

@@ -1,4 +1,7 @@
+import os
+import shlex
 import sys
+from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -12,8 +15,12 @@ if not find_spec("radial_updates"):
 sys.path[:0] = [str(workflow.basedir), str(Path(str(workflow.basedir), "src"))]
 
 from radial_updates import InputError
+from radial_updates._files.store import COMMAND_VARIABLE
+from scripts.common.budget import check_budget, is_small, machine_memory_mb, memory_mb, runtime
 from scripts.common.config import load_config
-from scripts.common.layout import CHAINS, RESULTS
+from scripts.common.costs import cost
+from scripts.common.layout import CHAINS, RESULTS, config_key
+from scripts.common.lock import claim_folder, tidy_if_idle
 from scripts.common.provenance import write_provenance
 from scripts.common.rules import (
     ANALYSE,
@@ -31,11 +38,35 @@ from scripts.common.rules import (
     step,
 )
 
-try:
+
+@contextmanager
+def refusals():
+    """End with a message and status 2, and no traceback, if the input cannot be used."""
+    try:
+        yield
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+
+
+def needs(experiment, stage):
+    """Return a rule's resources. On a cluster, keep it local if it is small and samples nothing."""
+    estimate = cost(config, experiment, stage)
+    if stage != "simulate" and is_small(estimate):
+        workflow.localrules(f"{config_key(experiment)}_{stage}")
+    return {"mem_mb": memory_mb(estimate), "runtime": runtime(estimate)}
+
+
+with refusals():
     config.update(load_config(overlay=config))
-    stamp()
-except InputError as error:
-    sys.exit(f"Error: {error}")
+    if workflow.is_main_process:  # and not a job on a cluster, which reads this file again
+        # With this limit, Snakemake runs only as many jobs side by side as fit into memory.
+        limit = workflow.global_resources.get("mem_mb").value or machine_memory_mb()
+        workflow.register_resource("mem_mb", limit)
+        check_budget(config, limit)
+        tidy_if_idle()
+        stamp()
+        os.environ.setdefault(COMMAND_VARIABLE, shlex.join(sys.orig_argv))
 
 methods = {method.name for method in workflow.deployment_settings.deployment_method}
 shell.prefix(job_environment(conda="CONDA" in methods))
@@ -45,5 +76,13 @@ wildcard_constraints:
     part=r"\d+",
 
 
+onstart:
+    with refusals():
+        claim_folder()
+    # Should this run not finish, no record is better than that of other outputs.
+    (RESULTS / "provenance.json").unlink(missing_ok=True)
+
+
 onsuccess:
-    write_provenance(config)
+    with refusals():
+        write_provenance(config)

@@ -7,6 +7,8 @@ rule proposals_simulate:
         "logs/extra_proposals/simulate.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs("extra_proposals", "simulate"),
     params:
         **step(config, "extra_proposals", "simulate"),
     shell:
@@ -23,6 +25,8 @@ rule proposals_analyse:
         "logs/extra_proposals/analyse.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs("extra_proposals", "analyse"),
     params:
         **step(config, "extra_proposals", "analyse"),
     shell:
@@ -39,6 +43,8 @@ rule proposals_plot:
         "logs/extra_proposals/plot.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs("extra_proposals", "plot"),
     params:
         **step(config, "extra_proposals", "plot"),
     shell:

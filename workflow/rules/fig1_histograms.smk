@@ -7,6 +7,8 @@ rule fig1_simulate:
         "logs/fig1_histograms/simulate.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs("fig1_histograms", "simulate"),
     params:
         **step(config, "fig1_histograms", "simulate"),
     shell:
@@ -23,6 +25,8 @@ rule fig1_analyse:
         "logs/fig1_histograms/analyse.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs("fig1_histograms", "analyse"),
     params:
         **step(config, "fig1_histograms", "analyse"),
     shell:
@@ -39,6 +43,8 @@ rule fig1_plot:
         "logs/fig1_histograms/plot.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs("fig1_histograms", "plot"),
     params:
         **step(config, "fig1_histograms", "plot"),
     shell:

@@ -7,6 +7,8 @@ rule fig2_simulate:
         "logs/fig2_diffusive_failure/simulate.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs("fig2_diffusive_failure", "simulate"),
     params:
         **step(config, "fig2_diffusive_failure", "simulate"),
     shell:
@@ -23,6 +25,8 @@ rule fig2_analyse:
         "logs/fig2_diffusive_failure/analyse.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs("fig2_diffusive_failure", "analyse"),
     params:
         **step(config, "fig2_diffusive_failure", "analyse"),
     shell:
@@ -39,6 +43,8 @@ rule fig2_plot:
         "logs/fig2_diffusive_failure/plot.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs("fig2_diffusive_failure", "plot"),
     params:
         **step(config, "fig2_diffusive_failure", "plot"),
     shell:

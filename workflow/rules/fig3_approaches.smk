@@ -7,6 +7,8 @@ rule fig3_simulate:
         "logs/fig3_approaches/simulate.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs("fig3_approaches", "simulate"),
     params:
         **step(config, "fig3_approaches", "simulate"),
     shell:
@@ -23,6 +25,8 @@ rule fig3_analyse:
         "logs/fig3_approaches/analyse.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs("fig3_approaches", "analyse"),
     params:
         **step(config, "fig3_approaches", "analyse"),
     shell:
@@ -39,6 +43,8 @@ rule fig3_plot:
         "logs/fig3_approaches/plot.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs("fig3_approaches", "plot"),
     params:
         **step(config, "fig3_approaches", "plot"),
     shell:

@@ -7,6 +7,8 @@ rule fig4_simulate:
         "logs/fig4_autocorrelation/simulate.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs("fig4_autocorrelation", "simulate"),
     params:
         **step(config, "fig4_autocorrelation", "simulate"),
     shell:
@@ -23,6 +25,8 @@ rule fig4_analyse:
         "logs/fig4_autocorrelation/analyse.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs("fig4_autocorrelation", "analyse"),
     params:
         **step(config, "fig4_autocorrelation", "analyse"),
     shell:
@@ -39,6 +43,8 @@ rule fig4_plot:
         "logs/fig4_autocorrelation/plot.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs("fig4_autocorrelation", "plot"),
     params:
         **step(config, "fig4_autocorrelation", "plot"),
     shell:

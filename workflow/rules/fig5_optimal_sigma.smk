@@ -7,6 +7,8 @@ rule fig5_simulate:
         "logs/fig5_optimal_sigma/simulate_{part}.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs("fig5_optimal_sigma", "simulate"),
     params:
         **step(config, "fig5_optimal_sigma", "simulate"),
     shell:
@@ -23,6 +25,8 @@ rule fig5_analyse:
         "logs/fig5_optimal_sigma/analyse.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs("fig5_optimal_sigma", "analyse"),
     params:
         **step(config, "fig5_optimal_sigma", "analyse"),
     shell:
@@ -39,6 +43,8 @@ rule fig5_plot:
         "logs/fig5_optimal_sigma/plot.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs("fig5_optimal_sigma", "plot"),
     params:
         **step(config, "fig5_optimal_sigma", "plot"),
     shell:

@@ -1,4 +1,5 @@
 from radial_updates._cli.study import STEPS
+from scripts.common.costs import study_cost
 from scripts.common.sources import sources
 
 STUDIES = {study["name"]: study for study in config["studies"]}
@@ -19,6 +20,9 @@ rule study:
         name="|".join(STUDIES) or "(?!)",
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=lambda wildcards: memory_mb(study_cost(STUDIES[wildcards.name])),
+        runtime=lambda wildcards: runtime(study_cost(STUDIES[wildcards.name])),
     params:
         potential=lambda wildcards: STUDIES[wildcards.name]["potential"],
         dim=lambda wildcards: STUDIES[wildcards.name]["dim"],

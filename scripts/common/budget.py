@@ -1,0 +1,86 @@
+"""Turn the jobs' estimated needs into resources, and refuse a config that cannot be met."""
+
+import math
+import shutil
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from radial_updates._errors import InputError
+from scripts.common.costs import ESTIMATES, Cost, cost, study_cost
+from scripts.common.layout import CHAINS
+
+#: Where a container finds its own memory limit, under version 2 and version 1 of cgroups.
+_LIMIT_FILES = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+#: On a cluster, a job shares its allowance with two Snakemake processes that start it.
+_STARTERS = Cost(memory=400e6, seconds=60)
+#: A node may be this much slower than the machine on which the times were measured.
+_SLOWEST = 4
+
+
+def memory_mb(needs: Cost) -> int:
+    """Return the memory to reserve for a job."""
+    return math.ceil((needs + _STARTERS).memory / 1e6)
+
+
+def runtime(needs: Cost) -> int:
+    """Return a job's time limit in minutes."""
+    return math.ceil(min(_SLOWEST * (needs + _STARTERS).seconds / 60, 1e9))
+
+
+def is_small(needs: Cost) -> bool:
+    """Tell whether a job may run on a cluster's login node."""
+    return needs.memory < 1e9 and needs.seconds < 120
+
+
+def machine_memory_mb() -> int:
+    """Return the memory of this machine, or of the container if that is less."""
+    limits = [psutil.virtual_memory().total]
+    for name in _LIMIT_FILES:
+        with suppress(OSError, ValueError):  # no such file, or "max"
+            limits.append(int(Path(name).read_text()))
+    return min(limits) // 10**6
+
+
+def check_budget(config: Mapping[str, Any], limit_mb: int) -> None:
+    """Refuse a config with a job that needs more memory, or whose outputs outgrow the disk."""
+    jobs = [(key, cost(config, key, s)) for key in ESTIMATES for s in ("simulate", "analyse")]
+    jobs += [(f"studies[{n}]", study_cost(study)) for n, study in enumerate(config["studies"])]
+    key, largest = max(jobs, key=lambda job: job[1].memory)
+    if (memory := (largest + _STARTERS).memory) > limit_mb * 1e6:
+        advice = "trade fig5.steps for fig5.replicas" if key == "fig5" else "take fewer steps"
+        raise InputError(
+            f"config key {key}: a job would need about {_size(memory)} of memory, and the limit "
+            f"is {_size(limit_mb * 1e6)}: {advice}, or run it where there is more"
+        )
+    # A chain file is deleted before it is made again.
+    disk = sum(needs.disk for _, needs in jobs)
+    room = shutil.disk_usage(_nearest_folder(CHAINS)).free + _stored_bytes()
+    if disk > room:
+        key, largest = max(jobs, key=lambda job: job[1].disk)
+        raise InputError(
+            f"the outputs would need up to {_size(disk)} of disk space, {_size(largest.disk)} of "
+            f"it for config key {key}, and {Path.cwd()} has room for {_size(room)}: "
+            "take fewer steps, or write elsewhere"
+        )
+
+
+def _nearest_folder(path: Path) -> Path:
+    return next(folder for folder in (path, *path.parents) if folder.exists())
+
+
+def _stored_bytes() -> int:
+    total = 0
+    for path in CHAINS.rglob("*"):
+        with suppress(FileNotFoundError):  # a running job has just renamed it
+            total += path.stat().st_size
+    return total
+
+
+def _size(size: float) -> str:
+    unit, name = next((u for u in ((1e12, "TB"), (1e9, "GB")) if size >= u[0]), (1e6, "MB"))
+    return f"{size / unit:.3g} {name}"

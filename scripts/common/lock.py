@@ -1,0 +1,69 @@
+"""Let one run at a time write to a folder, and clear away what a killed one left.
+
+Snakemake's own lock is a file that outlives a ``kill -9`` and must be removed by hand. These are
+the kernel's, and end with the processes that hold them.
+"""
+
+import fcntl
+import os
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from radial_updates._errors import InputError
+from radial_updates._files.atomic import PARTIAL
+from scripts.common.layout import FIGURES, RESULTS
+
+_RUN = Path(".snakemake/run.lock")
+_JOBS = Path(".snakemake/jobs.lock")
+
+#: Shell code by which a job shows that it lives, even after Snakemake itself was killed.
+HOLD_JOB_LOCK = f"exec 9<> {_JOBS}; flock --shared 9 2> /dev/null || true"
+
+
+def claim_folder() -> None:
+    """Lock the working directory until this process ends."""
+    with _open(_RUN) as run, _open(_JOBS) as jobs:
+        if not _try_lock(run):
+            raise InputError(f"another run is writing to {Path.cwd()}: wait for it, or stop it")
+        # Such a job could overwrite this run's output with one from an older config.
+        if not _try_lock(jobs):
+            print(f"Waiting for the jobs of a killed run; they hold {_JOBS}.", file=sys.stderr)
+            fcntl.flock(jobs, fcntl.LOCK_EX)
+        _remove_partial_files()
+        os.dup(run.fileno())  # the lock lasts as long as any copy is open
+
+
+def tidy_if_idle() -> None:
+    """Delete half-written files, unless a run or a job may be writing one now."""
+    with _open(_RUN) as run, _open(_JOBS) as jobs:
+        if _partial_files() and _try_lock(run) and _try_lock(jobs):
+            _remove_partial_files()
+
+
+def _partial_files() -> list[Path]:
+    return [*RESULTS.rglob(PARTIAL), *FIGURES.rglob(PARTIAL)]
+
+
+def _remove_partial_files() -> None:
+    for path in _partial_files():
+        path.unlink(missing_ok=True)
+
+
+def _open(path: Path) -> BinaryIO:
+    try:
+        path.parent.mkdir(exist_ok=True)
+        return path.open("ab")
+    except OSError as error:
+        raise InputError(f"cannot write {path.absolute()}: {error.strerror}") from None
+
+
+def _try_lock(file: BinaryIO) -> bool:
+    # Some cluster file systems have no locks; there a run goes ahead without.
+    with suppress(OSError):
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            return False
+    return True
