@@ -8,6 +8,7 @@ include: "workflow/rules/fig3_approaches.smk"
 include: "workflow/rules/fig4_autocorrelation.smk"
 include: "workflow/rules/fig5_optimal_sigma.smk"
 include: "workflow/rules/extra_proposals.smk"
+include: "workflow/rules/extra_heavy_tails.smk"
 include: "workflow/rules/extra_barriers.smk"
 include: "workflow/rules/claims.smk"
 include: "workflow/rules/studies.smk"
@@ -30,6 +31,7 @@ rule all:
     input:
         rules.paper.input,
         rules.proposals.input,
+        rules.heavy_tails.input,
         rules.barriers.input,
         rules.claims.input,
         rules.studies.input,

@@ -82,13 +82,36 @@ proposals:
   analysis:
     window_factor: 1.5
 
+heavy_tails:
+  # Student-t laws. Below nu = 0.1, r^2 would overflow where there is still mass.
+  dims: [10, 100]
+  nus: [0.2, 0.5, 1, 3, 30]
+  replicas: 5
+  evaluations: 2e4  # of the potential or its gradient in each run, after warm-up
+  warmup: 400       # steps of HMC and of emcee; `sample` keeps its default
+  trajectory: 1.57  # HMC's mean duration, in units of the law's widths
+  # Plain HMC from each start to |z| < goal, for at most `limit` trajectories of unit length.
+  approach:
+    chains: 200
+    goal: 2
+    cases:
+      - {potential: cosh(z), leapfrog_steps: 10, limit: 300, starts: [4, 5, 6, 7, 8, 10, 14, 20, 200]}
+      - {potential: cosh(z), leapfrog_steps: 100, limit: 300, starts: [4, 6, 8, 10, 12, 14, 20, 200]}
+      - {potential: abs(z), leapfrog_steps: 10, limit: 1000, starts: [4, 8, 20, 50, 200]}
+      - {potential: sqrt(abs(z)), leapfrog_steps: 10, limit: 1e4, starts: [4, 8, 20, 50, 200]}
+      - {potential: ln(1 + z^2), leapfrog_steps: 10, limit: 3e4, starts: [4, 8, 20, 50, 200]}
+  jobs: 3  # how the runs are split up; no result depends on it
+  analysis:
+    largest_distance: 0.1  # Kolmogorov-Smirnov, of a run whose law counts as right
+    tails: [0.5, 0.2, 0.1, 0.03, 0.01, 0.003, 0.001]
+
 barriers:
   # Each case runs twice: a draw is one trajectory alone, or one followed by the radial steps.
   cos2:
-    leapfrog_steps: 12
+    leapfrog_steps: 24
     cases:
-      - {dim: 1, sigma: 1.6, radial_steps: 1, draws: 1e4}
-      - {dim: 2, sigma: 1.1, radial_steps: 2, draws: 1e4}
+      - {dim: 1, sigma: 1.6, radial_steps: 1, draws: 6000}
+      - {dim: 2, sigma: 1.1, radial_steps: 2, draws: 6000}
       - {dim: 4, sigma: 0.8, radial_steps: 4, draws: 1e4}
       - {dim: 8, sigma: 0.6, radial_steps: 8, draws: 2e4}
       - {dim: 16, sigma: 0.4, radial_steps: 16, draws: 4e4}

@@ -32,7 +32,15 @@ def draw_plane(axes: Axes, density: pd.DataFrame, points: pd.DataFrame, colour: 
     signed = density.assign(root=density["side"] * np.sqrt(density["density"]))
     root = signed.pivot(index="y", columns="x", values="root")
     x, y, top = root.columns, root.index, np.abs(root.to_numpy()).max()
-    axes.contourf(x, y, root.abs(), top * np.linspace(0.03, 1, 8), cmap="Greys", vmax=1.7 * top)
+    axes.contourf(
+        x,
+        y,
+        root.abs(),
+        top * np.linspace(0.03, 1, 8),
+        cmap="Greys",
+        vmin=-0.15 * top,
+        vmax=1.1 * top,
+    )
     axes.contour(x, y, root, [0], colors="0.45", linewidths=0.35)
     axes.plot(points["x"], points["y"], ".", color=colour, markersize=1.5, markeredgewidth=0)
     axes.set(xlim=(x[0], x[-1]), ylim=(y[0], y[-1]), aspect="equal")
@@ -72,9 +80,11 @@ def draw_tuning(axes: Axes, scan: pd.DataFrame, optimum: pd.DataFrame) -> None:
 def main(step: Step) -> None:
     density, samples, summary = (read(step, name) for name in ("density", "samples", "summary"))
     figure = new_figure(height=4.5)
-    top, bottom = figure.subfigures(2, 1, height_ratios=(1, 1.1))
-    for (model, (title, symbol)), place in zip(MODELS.items(), top.add_gridspec(1, 2), strict=True):
-        half = top.add_subfigure(place)
+    places = figure.add_gridspec(2, 1, height_ratios=(1, 1.1))
+    top, bottom = figure.add_subfigure(places[0]), figure.add_subfigure(places[1])
+    halves = top.add_gridspec(1, 2)
+    for n, (model, (title, symbol)) in enumerate(MODELS.items()):
+        half = top.add_subfigure(halves[n])
         pair = half.subplots(1, 2, sharey=True)
         half.suptitle(f"{title}, $d = 2$", fontsize="medium")
         pair[0].set_ylabel(f"${symbol}_2$", labelpad=0)

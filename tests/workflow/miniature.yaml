@@ -20,6 +20,18 @@ proposals:
   sigmas: {first: 0.1, last: 0.3, points: 7}
   steps: 2e4
   lattice: {steps: 2000}
+heavy_tails:
+  dims: [10]
+  nus: [0.2, 3]
+  replicas: 1
+  evaluations: 3000
+  warmup: 50
+  approach:
+    chains: 30
+    cases:
+      - {potential: cosh(z), leapfrog_steps: 10, limit: 50, starts: [4, 20]}
+      - {potential: abs(z), leapfrog_steps: 10, limit: 200, starts: [8, 20]}
+  jobs: 2
 barriers:
   cos2: {cases: [{dim: 2, sigma: 1.1, radial_steps: 2, draws: 500}]}
   hubbard: {cases: [{slices: 1, sigma: 1.8, radial_steps: 1, draws: 300}]}

@@ -1,0 +1,113 @@
+"""Judge each run by the exact law, and sum up the replicas and plain HMC's approach."""
+
+import math
+from collections.abc import Iterator, Mapping
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from radial_updates._files.store import Stored, load_chains
+from radial_updates._files.tables import Row, labelled, write_table
+from radial_updates._types import Array
+from scripts.common.step import Step, run
+from scripts.extra_heavy_tails.student import StudentT
+from scripts.extra_heavy_tails.worth import (
+    effective_draws,
+    ks_distance,
+    law_is_right,
+    least_effective_draws,
+)
+
+#: With fewer effective draws in each chain or walker, their number is only an upper bound.
+_ENOUGH = 5
+_LABELS = ("dim", "nu", "sampler")
+
+
+class Sampled(NamedTuple):
+    """One run, in the file that holds it."""
+
+    place: int
+    case: Mapping[str, Any]
+    stored: Stored
+
+    def array(self, name: str) -> Array:
+        key = f"{self.place}/{name}"
+        return (self.stored.series if key in self.stored.series else self.stored.summaries)[key]
+
+
+def run_row(law: StudentT, sampled: Sampled, largest_distance: float) -> Row:
+    radius, evaluations = sampled.array("radius"), int(sampled.array("evaluations"))
+    of_radius = least_effective_draws([radius])
+    of_all = min(of_radius, least_effective_draws(map(sampled.array, ("narrowest", "widest"))))
+    distance = ks_distance(law.tail(radius))
+    return {
+        "replica": sampled.case["replica"],
+        "evaluations": evaluations,
+        "radius_efficiency": 1000 * of_radius / evaluations,
+        "efficiency": 1000 * of_all / evaluations,
+        "ks_distance": distance,
+        "law_right": law_is_right(distance, of_radius, largest_distance),
+        "radius_resolved": of_radius >= _ENOUGH * len(radius),
+        "resolved": of_all >= _ENOUGH * len(radius),
+    }
+
+
+def spread(name: str, values: Any) -> dict[str, float]:
+    return {name: np.median(values), f"{name}_low": min(values), f"{name}_high": max(values)}
+
+
+def summary_row(rows: list[Row]) -> Row:
+    found: dict[str, Any] = {"replicas": len(rows)}
+    for name in ("law_right", "radius_resolved", "resolved"):
+        found[name] = sum(bool(row[name]) for row in rows)
+    for name in ("radius_efficiency", "efficiency", "ks_distance"):
+        found |= spread(name, [row[name] for row in rows])
+    return found
+
+
+def tail_rows(law: StudentT, radii: list[Array], tails: list[float]) -> Iterator[Row]:
+    """The error is that which the replicas would have if they sampled the exact law."""
+    for exact in sorted(tails, reverse=True):
+        threshold = law.radius_at(np.array(exact))
+        beyond = [radius > threshold for radius in radii]
+        shares = [event.mean() for event in beyond]
+        # A run that never crosses the threshold has no tau_int, and counts as independent draws.
+        draws = np.array([effective_draws(e) if e.any() != e.all() else e.size for e in beyond])
+        error = math.sqrt(exact * (1 - exact) * np.sum(1 / draws)) / len(radii)
+        row = {"log10_radius": math.log10(threshold), "exact": exact}
+        yield row | {"mean": np.mean(shares), "error": error} | spread("probability", shares)
+
+
+def approach_row(sampled: Sampled) -> Row:
+    """The median's error is half the distance of the quantiles 1/2 +- 1 / (2 sqrt(n))."""
+    times, case = sampled.array("passages"), sampled.case
+    levels = 0.5 + np.array([-0.5, 0, 0.5]) / math.sqrt(times.size)
+    quantiles = np.quantile(times, levels, method="nearest")
+    low, median, high = np.where(np.isfinite(quantiles), quantiles, np.nan)
+    row = {key: case[key] for key in ("potential", "leapfrog_steps", "start", "goal", "limit")}
+    row |= {"acceptance": float(sampled.array("acceptance")), "arrived": np.isfinite(times).mean()}
+    return row | {"trajectories": median, "trajectories_error": (high - low) / 2}
+
+
+def main(step: Step) -> None:
+    files = [load_chains(path) for path in step.chains]
+    runs, approaches = (
+        sorted(Sampled(n, case, file) for file in files for n, case in file.parameters[kind])
+        for kind in ("runs", "approaches")
+    )
+    tables: dict[str, list[Row]] = {"runs": [], "summary": [], "tails": []}
+    for labels, group in groupby(runs, lambda one: {key: one.case[key] for key in _LABELS}):
+        law, replicas = StudentT(labels["dim"], labels["nu"]), list(group)
+        rows = [run_row(law, one, step.parameters["largest_distance"]) for one in replicas]
+        tails = tail_rows(law, [one.array("radius") for one in replicas], step.parameters["tails"])
+        tables["runs"] += labelled(rows, **labels)
+        tables["summary"] += labelled([summary_row(rows)], **labels)
+        tables["tails"] += labelled(tails, **labels)
+    tables["approach"] = [approach_row(one) for one in approaches]
+    for name, table in tables.items():
+        write_table(step.results / f"{name}.csv", table)
+
+
+if __name__ == "__main__":
+    run(main)

@@ -1,0 +1,99 @@
+"""Draw efficiencies over nu, sampled over exact tails, and plain HMC's way to equilibrium."""
+
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import NullLocator
+
+from radial_updates._figures import EXACT, GREEN, ORANGE, PURPLE, new_figure
+from radial_updates._radial.typeset import typeset
+from scripts.common.plotting import MARKERS, WITH_RADIAL, WITHOUT_RADIAL, read, save
+from scripts.common.step import Step, run
+
+LOOKS = {
+    "hmc": ("plain HMC", WITHOUT_RADIAL, "o"),
+    "hmc_radial": ("HMC + radial", WITH_RADIAL, "s"),
+    "sample": (r"$\mathtt{sample}$", GREEN, "D"),
+    "emcee": ("emcee", ORANGE, "^"),
+    "emcee_radial": (r"emcee + $\mathtt{RadialMove}$", PURPLE, "p"),
+}
+GREY = "0.35"
+
+
+def draw_efficiency(axes: Axes, summary: pd.DataFrame, prefix: str) -> None:
+    """Draw medians and ranges. A point is marked unless most of its replicas can be believed."""
+    name = f"{prefix}efficiency"
+    for place, (sampler, (_, colour, marker)) in enumerate(LOOKS.items()):
+        rows = summary[summary["sampler"] == sampler]
+        nu = rows["nu"] * 1.06 ** (place - 2)
+        wrong = 2 * rows["law_right"] <= rows["replicas"]
+        bound = ~wrong & (2 * rows[f"{prefix}resolved"] <= rows["replicas"])
+        sound = ~wrong & ~bound
+        axes.vlines(nu, rows[f"{name}_low"], rows[f"{name}_high"], color=colour, linewidth=0.6)
+        axes.plot(nu, rows[name], ":", color=colour, linewidth=0.6)
+        axes.plot(nu, rows[name].where(sound), marker=marker, color=colour)
+        axes.plot(nu[wrong], rows[name][wrong], "x", color=colour, markersize=4.5)
+        axes.plot(nu[bound], rows[name][bound], "v", color=colour, mfc="white", markersize=4)
+    nus = sorted(set(summary["nu"]))
+    axes.set(xscale="log", yscale="log", xlabel=r"degrees of freedom $\nu$")
+    axes.set_xticks(nus, [f"{nu:g}" for nu in nus])
+    axes.xaxis.set_minor_locator(NullLocator())
+
+
+def draw_tails(axes: Axes, tails: pd.DataFrame) -> None:
+    """Draw medians and ranges; a line that leaves through the bottom has fallen to zero."""
+    ends = [tails["exact"].min() / 2, 1]
+    axes.plot(ends, ends, color=EXACT, linewidth=0.7)
+    for place, (sampler, (_, colour, marker)) in enumerate(LOOKS.items()):
+        rows = tails[tails["sampler"] == sampler]
+        exact = rows["exact"] * 1.04 ** (place - 2)
+        low, high = rows["probability_low"], rows["probability_high"]
+        axes.vlines(exact, low, high, color=colour, linewidth=0.6)
+        axes.plot(exact, rows["probability"], marker=marker, color=colour, linewidth=0.6)
+    axes.set(xscale="log", yscale="log", xlim=ends, ylim=(ends[0] / 2, 1.3))
+    axes.set(xlabel="exact $P(R > r)$", ylabel="sampled")
+
+
+def draw_approach(times: Axes, rates: Axes, approach: pd.DataFrame) -> None:
+    cases = approach.groupby(["potential", "leapfrog_steps"], sort=False)
+    for n, (_, rows) in enumerate(cases):
+        potential, steps = rows[["potential", "leapfrog_steps"]].iloc[0]
+        look: dict[str, Any] = {"color": GREY, "marker": MARKERS[n % len(MARKERS)], "lw": 0.7}
+        look |= {"markerfacecolor": "white" if potential == "cosh(z)" else GREY}
+        times.errorbar(rows["start"], rows["trajectories"], rows["trajectories_error"], **look)
+        label = f"{typeset(potential)}, $h = {1 / steps:.3g}$"
+        rates.plot(rows["start"], rows["acceptance"], label=label, **look)
+    times.set(xscale="log", yscale="log", xlabel="start $z$", ylabel="median trajectories")
+    times.set_title("plain HMC: time to the centre")
+    rates.set(xscale="log", xlabel="start $z$", ylabel="acceptance", title="plain HMC: on the way")
+    rates.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+
+
+def main(step: Step) -> None:
+    summary, tails = read(step, "summary"), read(step, "tails")
+    dims, heaviest = sorted(set(summary["dim"])), summary["nu"].min()
+    figure = new_figure(height=2.6 + 2.1 * len(dims))
+    places = figure.add_gridspec(2, 1, height_ratios=(0.5 + 2.1 * len(dims), 2.1))
+    top, bottom = figure.add_subfigure(places[0]), figure.add_subfigure(places[1])
+    panels = top.subplots(len(dims), 3, squeeze=False)
+    for dim, (left, middle, right) in zip(dims, panels, strict=True):
+        middle.sharey(left)
+        draw_efficiency(left, summary[summary["dim"] == dim], "radius_")
+        draw_efficiency(middle, summary[summary["dim"] == dim], "")
+        draw_tails(right, tails[(tails["dim"] == dim) & (tails["nu"] == heaviest)])
+        left.set(ylabel="effective draws per 1000 evaluations", title=f"$d = {dim}$: the radius")
+        middle.set_title(f"$d = {dim}$: radius and coordinates")
+        right.set_title(rf"$d = {dim}$: the tail at $\nu = {heaviest:g}$")
+    keys = [Line2D([], [], color=c, marker=m, label=label) for label, c, m in LOOKS.values()]
+    for marker, label in (("x", "wrong law"), ("v", "too short: an upper bound")):
+        keys.append(Line2D([], [], color=GREY, marker=marker, mfc="white", ls="", label=label))
+    top.legend(handles=keys, loc="outside upper center", ncols=4)
+    times, rates = bottom.subplots(1, 2)
+    draw_approach(times, rates, read(step, "approach"))
+    save(step, figure)
+
+
+if __name__ == "__main__":
+    run(main)

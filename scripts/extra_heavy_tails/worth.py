@@ -1,0 +1,43 @@
+"""What a run is worth: its effective draws, and whether its law allows us to believe them."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from radial_updates._analysis.autocovariance import autocovariance
+from radial_updates._analysis.gamma import estimate_from_autocovariance
+from radial_updates._types import Array
+
+#: For n independent draws, sqrt(n) times the KS distance exceeds this less than once in 100,000.
+_KOLMOGOROV = 2.5
+
+
+def effective_draws(series: ArrayLike) -> float:
+    """Return n / (2 tau_int), with a chain in each row. A series that never changes has 1."""
+    values = np.asarray(series, dtype=float)
+    if values.min() == values.max():
+        return 1.0
+    gamma = autocovariance(list(values), values.shape[1] // 2)
+    return values.size / (2 * estimate_from_autocovariance(gamma, values.size, 0.0).tau_int)
+
+
+def least_effective_draws(observables: Iterable[Array]) -> float:
+    """Return the least over the ranks of each observable and its two 5 % tails.
+
+    None of these needs a moment of the law (Vehtari et al., arXiv:1903.08008).
+    """
+    shares = [stats.rankdata(x).reshape(x.shape) / x.size for x in observables]
+    return min(effective_draws(series) for u in shares for series in (u, u < 0.05, u > 0.95))
+
+
+def ks_distance(tails: Array) -> float:
+    """Return the largest error of the sampled distribution, given the exact P(R > r) of each r."""
+    return stats.ks_1samp(tails.ravel(), np.asarray, method="asymp").statistic
+
+
+def law_is_right(distance: float, effective: float, largest_distance: float) -> bool:
+    """Tell whether the distance is small, and no more than so many effective draws explain."""
+    return distance <= min(largest_distance, _KOLMOGOROV / math.sqrt(effective))
