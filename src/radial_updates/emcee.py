@@ -14,6 +14,7 @@ from radial_updates._radial.substitutions import Substitution, as_substitution
 from radial_updates._samplers.frame import log_norm, per_coordinate
 from radial_updates._samplers.metropolis import acceptance_probability
 from radial_updates._samplers.radial import default_sigma, radial_proposal
+from radial_updates._samplers.target import is_numerical
 from radial_updates._types import Array
 
 __all__ = ["RadialMove"]
@@ -140,9 +141,7 @@ def _try(model: Any, points: Array) -> Any:
     """Return log-probabilities and blobs, or None if any point gives a NaN or overflows."""
     try:
         return model.compute_log_prob_fn(points)
-    except ArithmeticError:
-        return None
-    except ValueError as error:
-        if "returned NaN" not in str(error):
+    except (ArithmeticError, ValueError) as error:
+        if not is_numerical(error):
             raise
         return None

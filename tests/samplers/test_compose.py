@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from radial_updates import HMC, InputError, Radial, compose
+from radial_updates._samplers.hmc import HMCKernel
 from tests.samplers.laws import LAWS, LIMIT, bias
 
 SKEWED, CAUCHY = LAWS["skewed"], LAWS["cauchy"]
@@ -43,6 +44,14 @@ def test_evaluations_of_n0_trajectories_and_nr_radial_steps():
     assert run(SKEWED, [trajectory] * 2, draws=50, warmup=5).evaluations == 50 * 2 * 5
     mixed = run(SKEWED, [trajectory] * 2 + [Radial()] * 3, draws=50, warmup=5)
     assert 50 * (2 * 5 + 3) < mixed.evaluations <= 50 * (2 * 5 + 3 + 1)
+
+
+@ignore_short_runs
+def test_hmc_never_starts_from_a_stale_gradient(monkeypatch):
+    updates = [HMC()] * 2 + [Radial()]
+    cached = run(SKEWED, updates, draws=100, warmup=20)
+    monkeypatch.setattr(HMCKernel, "_gradient_at", lambda self, x: SKEWED.gradient(x))
+    np.testing.assert_array_equal(run(SKEWED, updates, draws=100, warmup=20).draws, cached.draws)
 
 
 def test_an_update_of_ones_own():

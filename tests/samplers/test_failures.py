@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 import pytest
 
-from radial_updates import InputError, Radial, compose, sample
+from radial_updates import HMC, InputError, Radial, compose, sample
 from tests.samplers.laws import LAWS, student
 
 SHORT = {"chains": 1, "warmup": 300, "draws": 1000, "seed": 1}
@@ -82,8 +82,15 @@ def test_the_end_of_the_support_is_no_failure():
 
 @pytest.mark.parametrize(
     "broken",
-    [lambda: math.nan, lambda: -math.inf, lambda: np.exp(1e3), lambda: math.exp(1e3)],
-    ids=["NaN", "-inf", "NumPy's overflow", "OverflowError"],
+    [
+        lambda: math.nan,
+        lambda: -math.inf,
+        lambda: np.exp(1e3),
+        lambda: math.exp(1e3),
+        lambda: math.log(-1),
+        lambda: np.linalg.cholesky([[-1.0]]),
+    ],
+    ids=["NaN", "-inf", "NumPy's overflow", "OverflowError", "domain error", "LinAlgError"],
 )
 def test_failures_that_cut_off_mass_are_reported(broken):
     run, text = doubts(lambda x: harmonic(x) if x[0] < 1 else broken(), np.zeros(2), draws=300)
@@ -132,11 +139,17 @@ def test_too_few_draws():
     assert "Too few effective draws" in str(caught[-1].message)
 
 
+def test_an_update_that_is_never_accepted():
+    updates = [HMC(50.0, step_size=10.0), Radial(1.0)]
+    with pytest.warns(UserWarning, match="Only 0.00% of the hmc steps were accepted"):
+        compose(harmonic, [1.0, 1.0], updates, gradient=lambda x: x, **SHORT | {"draws": 2000})
+
+
 def test_a_constant_that_drowns_the_potential():
     text = doubts(lambda x: harmonic(x) + 1e15, np.zeros(2), draws=200)[1]
     assert "Leave out its constant" in text
 
 
 def test_a_bug_in_the_potential_is_not_swallowed():
-    with pytest.raises(KeyError):
-        sample(lambda x: harmonic(x) if x[0] < 2.5 else {}["typo"], np.zeros(2), **SHORT)
+    with pytest.raises(ValueError, match="reshape"):
+        sample(lambda x: harmonic(x) if x[0] < 2.5 else x.reshape(3), np.zeros(2), **SHORT)

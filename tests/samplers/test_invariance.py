@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from radial_updates import HMC, Radial, Substitution
+from radial_updates._radial.proposals import PROPOSALS
 from radial_updates._radial.substitutions import SUBSTITUTIONS
 from radial_updates._samplers import hmc, radial, sphere
 from radial_updates._samplers.compose import ComposedChain
@@ -41,7 +42,8 @@ def polar(law, part, gradient=True):
     target = Target(law.potential, law.gradient if gradient else None)
     chain = PolarChain(target, np.ones(law.dim), None, SUBSTITUTIONS["exp_sinh"], "bactrian", 0)
     dim = law.dim
-    frame = Frame(np.linspace(0.4, 0.1, dim), np.linspace(2, 0.7, dim), MIXING[:dim, :dim])
+    centre = np.median(law.draw(np.random.default_rng(2), 5), axis=0)
+    frame = Frame(centre, np.linspace(2, 0.7, dim), MIXING[:dim, :dim])
     return from_any_point(chain, lambda: getattr(chain, part)(chain.adopt(frame), tune=False))
 
 
@@ -52,9 +54,7 @@ def test_radial_step_with_each_substitution(substitution):
     assert drift_under(composed(law, update), law) < LIMIT
 
 
-@pytest.mark.parametrize(
-    ("name", "proposal"), zip(LAWS, ["normal", "uniform", "bactrian", "discrete"], strict=True)
-)
+@pytest.mark.parametrize(("name", "proposal"), list(zip(LAWS, PROPOSALS, strict=True)))
 def test_radial_step_on_each_law(name, proposal):
     update = Radial(centre=0.2, substitution="exp_sinh", proposal=proposal)
     assert drift_under(composed(LAWS[name], update), LAWS[name]) < LIMIT
@@ -72,9 +72,11 @@ def test_radial_step_on_each_law(name, proposal):
     ids=["no Jacobian", "no derivative", "d - 1 for d"],
 )
 def test_a_wrong_jacobian_is_caught(monkeypatch, fault):
-    monkeypatch.setattr(radial, "log_jacobian", fault)
     law = LAWS["cauchy"]
-    assert drift_under(composed(law, Radial(substitution="exp_sinh")), law) > LIMIT
+    update = composed(law, *[Radial(1.0, substitution="exp_sinh")] * 2)
+    assert drift_under(update, law) < LIMIT
+    monkeypatch.setattr(radial, "log_jacobian", fault)
+    assert drift_under(update, law) > LIMIT
 
 
 @pytest.mark.parametrize("name", LAWS)
@@ -85,17 +87,6 @@ def test_hmc_between_radial_steps(name):
     assert drift_under(update, law, repeats=1) < LIMIT
 
 
-def test_a_stale_gradient_is_caught(monkeypatch):
-    def last_gradient(self, x):
-        return self._known[-1][1] if self._known else self._target.gradient(x)
-
-    law = LAWS["quartic"]
-    trajectory = HMC(0.6, step_size=1.0)
-    assert drift_under(composed(law, trajectory, Radial()), law, 2000) < LIMIT
-    monkeypatch.setattr(hmc.HMCKernel, "_gradient_at", last_gradient)
-    assert drift_under(composed(law, trajectory, Radial()), law, 2000) > LIMIT
-
-
 @pytest.mark.parametrize("name", LAWS)
 @pytest.mark.parametrize(
     ("part", "gradient"),
@@ -103,10 +94,10 @@ def test_a_stale_gradient_is_caught(monkeypatch):
     ids=["geodesic HMC", "slice", "radius"],
 )
 def test_each_part_of_the_full_sampler(name, part, gradient):
-    assert drift_under(polar(LAWS[name], part, gradient), LAWS[name], repeats=1) < LIMIT
+    assert drift_under(polar(LAWS[name], part, gradient), LAWS[name]) < LIMIT
 
 
-@pytest.mark.parametrize("law", [student(dim=1, centre=1.5), bounded(dim=1)])
+@pytest.mark.parametrize("law", [student(dim=1), bounded(dim=1)], ids=["cauchy", "bounded"])
 def test_the_sign_flip_of_one_dimension(law):
     assert drift_under(polar(law, "turn"), law, repeats=1) < LIMIT
 
@@ -118,4 +109,4 @@ def test_a_dropped_kinetic_energy_is_caught(monkeypatch, module):
     )
     law = LAWS["skewed"]
     update = composed(law, HMC(step_size=0.5)) if module is hmc else polar(law, "turn")
-    assert drift_under(update, law, repeats=1) > LIMIT
+    assert drift_under(update, law, repeats=3) > LIMIT

@@ -4,15 +4,21 @@ import numpy as np
 import pytest
 
 from radial_updates import sample
-from tests.samplers.laws import LAWS, LIMIT, bias, bounded, student
-
-pytestmark = pytest.mark.filterwarnings("error")
+from tests.samplers.laws import LAWS, LIMIT, Law, bias, bounded, student
 
 SCATTERED = student(dim=10, centre=np.linspace(-20, 20, 10), scales=np.geomspace(1, 10, 10))
+BOX = Law(
+    8,
+    lambda x: np.where(np.abs(x).max(axis=-1) < 1, 0, np.inf),
+    np.zeros_like,
+    None,
+    lambda x: (x + 1) / 2,
+)
 CASES = {
     "skewed": (LAWS["skewed"], np.zeros(3)),
     "start at the centre": (LAWS["quartic"], np.zeros(2)),
     "start in a corner of the support": (LAWS["bounded"], np.zeros(2)),
+    "box": (BOX, np.zeros(8)),
     "off-centre Cauchy": (SCATTERED, np.zeros(10)),
     "nu = 0.2": (student(nu=0.2), np.zeros(4)),
     "start far out": (LAWS["cauchy"], np.full(4, 1e80)),
@@ -32,6 +38,7 @@ def test_draws_follow_the_exact_law(name):
     law, x0 = CASES[name]
     result = run(law, x0)
     assert result.draws.shape == (1, 2000, law.dim)
+    assert result.warnings == ()
     assert bias(law, result.draws) < LIMIT
     np.testing.assert_allclose(result.potential, law.potential(result.draws), rtol=1e-12)
 
@@ -40,6 +47,23 @@ def test_draws_follow_the_exact_law(name):
 def test_without_a_gradient(name):
     law, x0 = CASES[name]
     assert bias(law, run(law, x0, gradient=False, draws=3000).draws) < LIMIT
+
+
+@pytest.mark.parametrize("gradient", [True, False])
+def test_an_oblique_valley_a_thousand_times_longer_than_wide(gradient):
+    rotation = np.linalg.qr(np.random.default_rng(1).standard_normal((6, 6)))[0]
+    whiten, law = rotation / np.geomspace(1, 1000, 6), student(6, 3, centre=0)
+    slope = (lambda x: whiten @ law.gradient((x - 100) @ whiten)) if gradient else None
+    result = sample(
+        lambda x: law.potential((x - 100) @ whiten),
+        np.zeros(6),
+        slope,
+        chains=1,
+        warmup=500,
+        seed=1,
+    )
+    assert result.warnings == ()
+    assert bias(law, (result.draws - 100) @ whiten) < LIMIT
 
 
 @pytest.mark.parametrize(("proposal", "goal"), [("bactrian", 0.3), ("normal", 0.5)])

@@ -71,7 +71,7 @@ def test_tuning_is_frozen_after_warm_up():
         with target.watching():
             for _ in range(steps):
                 chain.step(tune)
-        return pickle.dumps((chain.frame, chain._sigma, chain._angles.tuners))
+        return pickle.dumps((chain.frame, chain._sigma, chain._angles))
 
     assert tuning_after(10, True) != tuning_after(10, True) == tuning_after(100, False)
 

@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,15 +21,21 @@ _AGREEMENT = 1.05
 _ASTRONOMICAL = 1e100
 #: An edge cuts off mass if the density there is within e^-this of that at a draw.
 _NEGLIGIBLE = 6.0
+#: The least acceptance rate of an update that does its part.
+_WORKING = 0.01
 
 
-def diagnose(
-    draws: Array,
-    values: Array,
-    target: Target,
-    failures: int,
-    failed_moves: list[tuple[Array, Array]],
-) -> list[str]:
+class Tally(NamedTuple):
+    """What all chains together have counted since warm-up."""
+
+    evaluations: int
+    acceptance: dict[str, float]
+    failures: int
+    #: Some failed proposals, each as the point that it started from and the one that failed.
+    failed_moves: list[tuple[Array, Array]]
+
+
+def diagnose(draws: Array, values: Array, target: Target, tally: Tally) -> list[str]:
     """Return a sentence for each sign of trouble, the likeliest cause first."""
     farthest = np.maximum(draws.max(axis=2), -draws.min(axis=2))
     if np.mean((farthest > _ASTRONOMICAL) | (values < -_ASTRONOMICAL), axis=1).max() > 0.2:
@@ -44,12 +51,19 @@ def diagnose(
             f"The potential is about {size:.1e}, so rounding hides its changes and steps were "
             "rejected. Leave out its constant, or start closer to the bulk."
         )
+    # The other updates can make a chain look lively, though it never leaves one ray or sphere.
+    doubts += [
+        f"Only {rate:.2%} of the {update} steps were accepted, so part of the target may be "
+        "unexplored. Raise warmup, or shorten the step if you chose it."
+        for update, rate in tally.acceptance.items()
+        if rate < _WORKING and values.size >= _ENOUGH
+    ]
     with target.watching():
-        if any(_cuts_off_mass(target, draws, *move) for move in failed_moves):
+        if any(_cuts_off_mass(target, draws, *move) for move in tally.failed_moves):
             doubts.append(
-                f"{failures} proposals were rejected for a NaN or an overflow, some where the "
-                "density is not small, so mass may be cut off. Return +inf outside the support, "
-                "compute the potential in logarithms, and check that the density is proper."
+                f"{tally.failures} proposals were rejected for a NaN or an overflow, some where "
+                "the density is not small, so mass may be cut off. Return +inf outside the "
+                "support, compute V in logarithms, and check that the density is proper."
             )
         return doubts + _mixing(draws, values)
 
@@ -80,7 +94,9 @@ def _mixing(draws: Array, values: Array) -> list[str]:
     chains, length = values.shape
     needed = _ENOUGH * chains
     if length < _ENOUGH:
-        return [f"Too few effective draws: {length} draws a chain cannot be judged. Take more."]
+        return [
+            f"Too few effective draws: chains of length {length} cannot be judged. Raise draws."
+        ]
     scores = [(name, *_score(series)) for name, series in _observables(draws, values)]
     doubts = []
     name, _, r_hat = max(scores, key=lambda score: score[2])

@@ -5,13 +5,14 @@ import warnings
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
+from pickle import PicklingError
 from typing import Any, Protocol
 
 import numpy as np
 from tqdm import tqdm
 
 from radial_updates._errors import InputError, whole_number
-from radial_updates._samplers.diagnostics import diagnose
+from radial_updates._samplers.diagnostics import Tally, diagnose
 from radial_updates._samplers.run import Run
 from radial_updates._samplers.target import Target
 from radial_updates._types import Array
@@ -76,6 +77,8 @@ def drive(
 ) -> Run:
     """Warm the chains up, freeze their tuning, sample, and judge the result."""
     chains, draws = list(chains), whole_number("draws", draws)
+    if pool is not None and not hasattr(pool, "map"):
+        raise InputError(f"pool must have a map method, like a ProcessPoolExecutor, not {pool!r}")
     points, values = _storage(len(chains), draws, chains[0].x.size)
     done, doubts = 0, []
     # tqdm takes disable=None to mean "unless on a terminal".
@@ -89,13 +92,17 @@ def drive(
             for block, block_values in _blocks(chains, draws, False, pool):
                 stop = done + block.shape[1]
                 points[:, done:stop], values[:, done:stop] = block, block_values
-                done = stop
+                done, tally = stop, _tally(chains)
                 bar.update(block.shape[1])
         except KeyboardInterrupt:
             if done == 0:
                 raise
             doubts.append(f"Interrupted: the run holds the first {done} of {draws} draws.")
-    return _conclude(chains, points[:, :done], values[:, :done], doubts)
+    points, values = points[:, :done], values[:, :done]
+    doubts += diagnose(points, values, chains[0].target, tally)
+    for doubt in doubts:
+        warnings.warn(doubt, stacklevel=3)
+    return Run(points, values, tally.evaluations, tally.acceptance, tally.failures, tuple(doubts))
 
 
 def _storage(chains: int, draws: int, dim: int) -> tuple[Array, Array]:
@@ -114,12 +121,25 @@ def _blocks(
     while steps > 0:
         began = time.perf_counter()
         advance = partial(_advance, steps=min(size, steps), tune=tune)
-        results = map(advance, chains) if pool is None else pool.map(advance, chains)
+        results = map(advance, chains) if pool is None else _pooled(pool, advance, chains)
         chains[:], points, values = zip(*results, strict=True)
         yield np.array(points), np.array(values)
         steps -= size
         if time.perf_counter() - began < _BLOCK_SECONDS:
             size *= 2
+
+
+def _pooled(pool: Pool, function: Callable[[Chain], Any], chains: list[Chain]) -> list[Any]:
+    try:
+        return list(pool.map(function, chains))
+    except (AttributeError, PicklingError) as error:
+        # Which of these pickle raises depends on the object and on the version of Python.
+        if not isinstance(error, PicklingError) and "local object" not in str(error):
+            raise
+        raise InputError(
+            f"the pool cannot send a function to another process ({error}): "
+            "define it at the top level of a module, not as a lambda or inside a function"
+        ) from None
 
 
 def _advance(chain: Chain, steps: int, tune: bool) -> tuple[Chain, Array, Array]:
@@ -131,17 +151,14 @@ def _advance(chain: Chain, steps: int, tune: bool) -> tuple[Chain, Array, Array]
     return chain, points, values
 
 
-def _conclude(chains: list[Chain], points: Array, values: Array, doubts: list[str]) -> Run:
-    failures = sum(chain.target.failures for chain in chains)
-    failed_moves = [move for chain in chains for move in chain.failed_moves]
-    doubts = doubts + diagnose(points, values, chains[0].target, failures, failed_moves)
-    for doubt in doubts:
-        warnings.warn(doubt, stacklevel=4)
-    acceptance = {
-        update: float(
-            np.mean([chain.accepted[update] / chain.proposed[update] for chain in chains])
-        )
+def _tally(chains: list[Chain]) -> Tally:
+    rates = {
+        update: sum(chain.accepted[update] / chain.proposed[update] for chain in chains)
         for update in chains[0].proposed
     }
-    evaluations = sum(chain.target.evaluations for chain in chains)
-    return Run(points, values, evaluations, acceptance, failures, tuple(doubts))
+    return Tally(
+        evaluations=sum(chain.target.evaluations for chain in chains),
+        acceptance={update: float(rate / len(chains)) for update, rate in rates.items()},
+        failures=sum(chain.target.failures for chain in chains),
+        failed_moves=[move for chain in chains for move in chain.failed_moves],
+    )

@@ -19,6 +19,10 @@ class Frame:
     scales: Array
     mixing: Array | None = None
 
+    def point(self, y: Array) -> Array:
+        """Return x."""
+        return self.centre + self.push(y)
+
     def push(self, y: Array) -> Array:
         """Return the offset A y from the centre."""
         return self.scales * (y if self.mixing is None else self.mixing.dot(y))

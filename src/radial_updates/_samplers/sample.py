@@ -21,6 +21,7 @@ from radial_updates._samplers.warmup import learn_frame, window_ends
 from radial_updates._types import Array
 
 _RADIAL_STEPS = 3
+_OFTEN_BLOCKED = 0.2
 
 
 def sample(
@@ -117,11 +118,16 @@ class PolarChain(Chain):
         """Update the direction."""
         scaled = Frame(frame.centre, np.exp(self._log_radius) * frame.scales, frame.mixing)
         sphere = Sphere(self.target, scaled)
-        direction, value, probability = self._angles.propose(
-            sphere, self._direction, self.value, self.rng, tune
-        )
-        if self.accepts("angular", probability):
-            self._direction, self.x, self.value = direction, sphere.point(direction), value
+        updates = [self._angles]
+        if self._angles.blocked > _OFTEN_BLOCKED:
+            # A gradient does not see walls. A slice step, which shrinks until it is inside, does.
+            updates.append(GreatCircleSlice())
+        for update in updates:
+            direction, value, probability = update.propose(
+                sphere, self._direction, self.value, self.rng, tune
+            )
+            if self.accepts("angular", probability):
+                self._direction, self.x, self.value = direction, scaled.point(direction), value
 
     def stretch(self, frame: Frame, tune: bool) -> None:
         """Update the radius."""

@@ -12,7 +12,7 @@ from radial_updates._samplers.metropolis import Tuner, acceptance_probability
 from radial_updates._samplers.target import Target
 from radial_updates._types import Array
 
-#: Tuning never divides a quarter circle into more steps than this.
+#: A trajectory that would need more steps than this is shortened.
 _MOST_STEPS = 48
 
 
@@ -24,17 +24,13 @@ class Sphere:
     #: The whitening, with the radius multiplied into its scales.
     frame: Frame
 
-    def point(self, direction: Array) -> Array:
-        """Return x = centre + r A u."""
-        return self.frame.centre + self.frame.push(direction)
-
     def potential(self, direction: Array) -> float:
-        """Return V(x)."""
-        return self.target.potential(self.point(direction))
+        """Return V(x) at x = centre + r A u."""
+        return self.target.potential(self.frame.point(direction))
 
     def gradient(self, direction: Array) -> Array:
         """Return dV/du = r A^T grad V, which stays of order d far out on a power-law tail."""
-        return self.frame.pull(self.target.gradient(self.point(direction)))
+        return self.frame.pull(self.target.gradient(self.frame.point(direction)))
 
 
 def tangent(direction: Array, vector: Array) -> Array:
@@ -69,28 +65,31 @@ class GeodesicHMC:
     """HMC on the sphere, over about a quarter of a great circle.
 
     The step is tuned to 80 % acceptance. No step size helps a trajectory that ends outside the
-    support, so those shorten the trajectory instead.
+    support, so tuning only keeps track of how many do.
     """
 
     def __init__(self, dim: int) -> None:
         quarter = math.pi / 2 / math.sqrt(dim)
-        self.step = Tuner(quarter / 2, 0.8, (quarter / _MOST_STEPS, 2 * quarter))
-        self.length = Tuner(quarter, 0.5, (1e-4 * quarter, quarter))
-        self.tuners = (self.step, self.length)
+        self.step = Tuner(quarter / 2, 0.8, (1e-6 * quarter, 2 * quarter))
+        self.tuners = (self.step,)
+        #: The share of the last hundred or so warm-up trajectories that left the support.
+        self.blocked = 0.0
+        self._quarter = quarter
 
     def propose(
         self, sphere: Sphere, direction: Array, value: float, rng: np.random.Generator, tune: bool
     ) -> tuple[Array, float, float]:
         """Return a direction, its potential and the probability to accept it."""
         velocity = tangent(direction, rng.standard_normal(direction.size))
-        steps, size = divide(self.length.size * (0.7 + 0.6 * rng.random()), self.step.size)
+        length = min(self._quarter, _MOST_STEPS * self.step.size)
+        steps, size = divide(length * (0.7 + 0.6 * rng.random()), self.step.size)
         moved, final = geodesic_leapfrog(sphere.gradient, direction, velocity, steps, size)
         log_weight = 0.5 * (velocity.dot(velocity) - final.dot(final))
         diverged = not math.isfinite(log_weight)
         new_value = value if diverged else sphere.potential(moved)
         probability = acceptance_probability(value, new_value, log_weight)
         if tune:
-            self.length.learn(new_value < math.inf)
+            self.blocked += ((new_value == math.inf) - self.blocked) / 100
             if new_value < math.inf:
                 self.step.learn(probability)
         return moved, new_value, probability
@@ -99,7 +98,7 @@ class GeodesicHMC:
 class GreatCircleSlice:
     """Slice sampling on a random great circle, which needs no gradient and no tuning."""
 
-    tuners = ()
+    tuners, blocked = (), 0.0
 
     def propose(
         self, sphere: Sphere, direction: Array, value: float, rng: np.random.Generator, tune: bool
@@ -125,7 +124,7 @@ class GreatCircleSlice:
 class SignFlip:
     """The sphere of d = 1 has two points; draw one by its weight."""
 
-    tuners = ()
+    tuners, blocked = (), 0.0
 
     def propose(
         self, sphere: Sphere, direction: Array, value: float, rng: np.random.Generator, tune: bool

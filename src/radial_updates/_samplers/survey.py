@@ -1,16 +1,17 @@
-"""A first look at the target along each axis, which finds its place and widths at any scale."""
+"""A first look at the target along straight lines, to find its place and widths at any scale."""
 
 import math
 from collections.abc import Callable
 
 import numpy as np
 
+from radial_updates._samplers.curvature import principal_axes
 from radial_updates._samplers.frame import Frame
 from radial_updates._samplers.target import Target
 from radial_updates._types import Array
 
 _NEAREST, _FARTHEST = 1e-300, 1e300
-_MOST_SWEEPS = 30
+_MOST_SWEEPS, _MOST_ROTATIONS = 30, 4
 #: A point is far out while V can fall by more than this.
 _FAR_OUT = 3.0
 
@@ -23,9 +24,10 @@ def nearby_point(target: Target, x: Array, rng: np.random.Generator) -> tuple[Ar
     """
     value = target.potential(x)
     reaches = np.array([_slice(target, x, value, axis, 1.0, 2.0) for axis in range(x.size)])
-    nearer, farther = np.sort(reaches).T
+    nearer: Array = reaches.min(axis=1)
+    farther: Array = reaches.max(axis=1)
     # On a wall of the support, one side has no room at all.
-    on_wall = np.less_equal(nearer, 4 * np.maximum(np.spacing(np.abs(x)), _NEAREST))
+    on_wall = nearer <= 4 * np.maximum(np.spacing(np.abs(x)), _NEAREST)
     widths = np.where(on_wall, farther, nearer)
     inward = np.sign(reaches[:, 1] - reaches[:, 0])
     shift = rng.uniform(0.2, 0.7, x.size) * np.where(on_wall, inward, rng.choice([-1, 1], x.size))
@@ -37,12 +39,39 @@ def nearby_point(target: Target, x: Array, rng: np.random.Generator) -> tuple[Ar
 
 
 def survey(target: Target, x: Array, rng: np.random.Generator) -> tuple[Array, Frame]:
+    """Return a point in the bulk and a first frame.
+
+    Sweeps along the coordinates miss the length of an oblique valley, and so would a chain that
+    started in their frame. Where the Hessian shows one, they are repeated along its axes.
+    """
+    x, frame = _sweep(target, x, rng)
+    for _ in range(_MOST_ROTATIONS):
+        axes = principal_axes(target, frame)
+        if axes is None:
+            break
+        mixing = axes if frame.mixing is None else frame.mixing @ axes
+        basis = Frame(x, frame.scales, mixing)
+        y, found = _sweep_along(target, basis, rng)
+        x = basis.point(y)
+        frame = Frame(basis.point(found.centre), frame.scales, mixing * found.scales)
+    return x, frame
+
+
+def _sweep_along(target: Target, basis: Frame, rng: np.random.Generator) -> tuple[Array, Frame]:
+    """Sweep from the centre of a frame, and in its coordinates."""
+    rotated = Target(lambda y: target.potential(basis.point(y)))
+    return _sweep(rotated, np.zeros_like(basis.centre), rng)
+
+
+def _sweep(target: Target, x: Array, rng: np.random.Generator) -> tuple[Array, Frame]:
     """Return a point in the bulk and a diagonal frame, from sweeps over the coordinates.
 
     Each coordinate in turn finds the interval in which V stays below its present value plus 1.
     The middle estimates the centre, and the length the scale. The point moves only while it is
     clearly far out, because the mode itself can be far from typical, as in a funnel.
     """
+    # From very far out, the origin is a better guess at the centre than sweeps can make.
+    x = _contract(target, x, target.potential(x), np.zeros_like(x))[0]
     x, widths = nearby_point(target, x, rng)
     x, centre, value = x.copy(), x.copy(), target.potential(x)
     for _ in range(_MOST_SWEEPS):

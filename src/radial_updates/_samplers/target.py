@@ -14,6 +14,8 @@ Gradient: TypeAlias = Callable[[Any], ArrayLike]
 
 #: Beyond this size x^2 overflows, with or without a signal from NumPy.
 _SQUARE_OVERFLOWS = 1e150
+#: How the math module, SciPy and emcee word a ValueError that stands for a NaN.
+_DOMAIN_ERRORS = ("math domain error", "must not contain infs or NaNs", "returned NaN")
 
 
 class Target:
@@ -43,7 +45,9 @@ class Target:
         self._overflowed = False
         try:
             result = self.user_potential(x.copy())
-        except ArithmeticError:
+        except (ArithmeticError, ValueError) as error:
+            if not is_numerical(error):
+                raise
             return self._fail(x)
         value = float(result if isinstance(result, float) else np.asarray(result).item())
         if math.isfinite(value):
@@ -63,11 +67,9 @@ class Target:
         self.evaluations += 1
         try:
             slope = np.array(self.user_gradient(x.copy()), dtype=float, ndmin=1)
-        except ArithmeticError:
-            return np.zeros_like(x)
-        except ValueError:
-            # Trajectories leave the support, where math.log and its like may refuse to work.
-            if self.potential(x) < math.inf:
+        except (ArithmeticError, ValueError) as error:
+            # Trajectories leave the support, where a gradient may refuse to work in any words.
+            if not is_numerical(error) and self.potential(x) < math.inf:
                 raise
             return np.zeros_like(x)
         return slope if slope.shape == x.shape and all_finite(slope) else np.zeros_like(x)
@@ -79,6 +81,16 @@ class Target:
         self.failures += 1
         self.last_failure = x
         return math.inf
+
+
+def is_numerical(error: Exception) -> bool:
+    """Tell whether an exception stands for a NaN or an overflow, rather than for a bug.
+
+    Radial steps probe far beyond the bulk, where a Cholesky factorisation, say, breaks down.
+    """
+    return isinstance(error, ArithmeticError | np.linalg.LinAlgError) or any(
+        words in str(error) for words in _DOMAIN_ERRORS
+    )
 
 
 def all_finite(vector: Array) -> bool:

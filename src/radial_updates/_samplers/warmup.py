@@ -57,7 +57,7 @@ def _corrected(frame: Frame, y: Array) -> Frame:
             mixing = factor if mixing is None else mixing @ factor
             y = np.linalg.solve(factor, y.T).T
     median_radius = np.exp(np.median(log_norm(y)))
-    return Frame(frame.centre + frame.push(shift), scales * median_radius, mixing)
+    return Frame(frame.point(shift), scales * median_radius, mixing)
 
 
 def _shrunk(estimator: Callable[[Array], Array], y: Array) -> tuple[Array, float]:

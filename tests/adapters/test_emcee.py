@@ -1,0 +1,139 @@
+"""``RadialMove`` inside emcee."""
+
+import math
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
+
+import emcee
+import numpy as np
+import pytest
+
+from radial_updates import InputError
+from radial_updates._samplers import radial
+from radial_updates.emcee import RadialMove
+from tests.samplers.laws import LAWS, LIMIT, drift, features
+
+
+def cauchy(x):
+    return -2 * np.log1p((x * x).sum(axis=-1))
+
+
+def ensemble(log_prob, start, moves, steps, **options):
+    sampler = emcee.EnsembleSampler(*start.shape, log_prob, moves=moves, **options)
+    state = emcee.State(start, random_state=np.random.RandomState(1).get_state())
+    sampler.run_mcmc(state, steps, skip_initial_state_check=True)
+    return sampler
+
+
+def mixed(log_prob=cauchy, steps=20, **options):
+    start = np.random.default_rng(1).standard_normal((8, 3))
+    return ensemble(log_prob, start, [emcee.moves.StretchMove(), RadialMove()], steps, **options)
+
+
+def drift_of_ensembles(law, move, ensembles=200, walkers=8):
+    """Small ensembles, in which a geometry that depended on the moving walker would show."""
+    before = law.draw(np.random.default_rng(1), ensembles * walkers).reshape(ensembles, walkers, -1)
+    sampler = emcee.EnsembleSampler(
+        walkers, law.dim, lambda x: -law.potential(x), moves=move, vectorize=True
+    )
+    sampler.random_state = np.random.RandomState(1).get_state()
+    options = {"store": False, "skip_initial_state_check": True}
+    after = [sampler.run_mcmc(start, 3, **options).coords for start in before]
+    return drift(law, before, np.array(after))
+
+
+@pytest.mark.parametrize("name", LAWS)
+def test_exact_draws_stay_exact(name):
+    assert drift_of_ensembles(LAWS[name], RadialMove()) < LIMIT
+
+
+def test_exact_draws_stay_exact_with_a_given_geometry():
+    move = RadialMove(0.5, centre=[1, 0, 2], scale=2, substitution="exp", proposal="normal")
+    assert drift_of_ensembles(LAWS["skewed"], move) < LIMIT
+
+
+def test_a_dropped_jacobian_is_caught(monkeypatch):
+    monkeypatch.setattr(radial, "log_jacobian", lambda substitution, z, *_: 0 * z)
+    assert drift_of_ensembles(LAWS["skewed"], RadialMove()) > LIMIT
+
+
+def test_a_centre_that_depends_on_the_moving_walkers_is_caught():
+    class Peeking(RadialMove):
+        def _moved(self, current, others, rng):
+            return super()._moved(current, current, rng)
+
+    assert drift_of_ensembles(LAWS["skewed"], Peeking()) > LIMIT
+
+
+def test_mixed_with_the_stretch_move_it_returns_from_the_tail():
+    law = LAWS["cauchy"]
+    start = 1e6 * np.random.default_rng(1).standard_normal((32, law.dim))
+    moves = [(emcee.moves.StretchMove(), 0.5), (RadialMove(), 0.5)]
+    chain = ensemble(lambda x: -law.potential(x), start, moves, 1800, vectorize=True).get_chain()
+    # Walkers are not independent, so the errors come from blocks of time.
+    blocks = features(law, chain[800:]).reshape(10, -1, 10).mean(axis=1)
+    errors = blocks.std(axis=0, ddof=1) / math.sqrt(10)
+    assert errors.max() < 0.03
+    assert np.abs(blocks.mean(axis=0) / errors).max() < LIMIT
+
+
+def test_vectorize_and_pools_give_the_same_chain():
+    plain = mixed().get_chain()
+    np.testing.assert_array_equal(mixed(vectorize=True).get_chain(), plain)
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        np.testing.assert_array_equal(mixed(pool=pool).get_chain(), plain)
+
+
+@pytest.mark.parametrize("vectorize", [False, True])
+def test_blobs_follow_their_walkers(vectorize):
+    def with_blobs(x):
+        return [with_blobs(row) for row in x] if x.ndim == 2 else (cauchy(x), x[0], x[1] > 0)
+
+    kinds = [("first", float), ("positive", bool)]
+    sampler = mixed(with_blobs, blobs_dtype=kinds, vectorize=vectorize)
+    chain, blobs = sampler.get_chain(), sampler.get_blobs()
+    np.testing.assert_array_equal(blobs["first"], chain[..., 0])
+    np.testing.assert_array_equal(blobs["positive"], chain[..., 1] > 0)
+    np.testing.assert_allclose(sampler.get_log_prob(), cauchy(chain))
+
+
+def test_named_parameters():
+    named = mixed(lambda p: cauchy(np.array([*p.values()])), parameter_names=["a", "b", "c"])
+    np.testing.assert_array_equal(named.get_chain(), mixed().get_chain())
+
+
+def test_proposals_that_overflow_never_reach_emcee():
+    start = np.random.default_rng(1).standard_normal((8, 3))
+    sampler = ensemble(lambda x: (cauchy(x), x[0]), start, RadialMove(10.0), 20)
+    assert np.isfinite(sampler.get_chain()).all()
+    np.testing.assert_array_equal(sampler.get_blobs(), sampler.get_chain()[..., 0])
+
+
+@pytest.mark.parametrize("broken", [lambda: math.nan, lambda: math.exp(1e3)])
+def test_a_nan_or_an_overflow_is_rejected_with_a_warning(broken):
+    start = np.random.default_rng(1).uniform(-1, 1, (8, 3))
+    with pytest.warns(UserWarning, match="NaN or overflows"):
+        sampler = ensemble(lambda x: cauchy(x) if x[0] < 2 else broken(), start, RadialMove(), 30)
+    assert sampler.get_chain()[..., 0].max() < 2
+    assert sampler.acceptance_fraction.mean() > 0.1
+
+
+def test_a_walker_at_the_centre_waits_for_another_move():
+    start = np.random.default_rng(1).standard_normal((8, 3)) * (np.arange(8) > 0)[:, None]
+    accepted = ensemble(cauchy, start, RadialMove(centre=0), 50).acceptance_fraction
+    assert accepted[0] == 0 < accepted[1:].min()
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"sigma": -1}, "sigma must be"),
+        ({"substitution": "sinh"}, "substitution must be one of"),
+        ({"proposal": "cauchy"}, "proposal must be one of"),
+        ({"centre": [0, 0]}, r"centre has shape \(2,\)"),
+        ({"scale": 0}, "scale must be above 0"),
+    ],
+)
+def test_bad_settings(settings, message):
+    with pytest.raises(InputError, match=message):
+        ensemble(cauchy, np.eye(8, 3), RadialMove(**settings), 1)
