@@ -1,0 +1,98 @@
+"""``radial-updates reproduce``, up to the point where Snakemake takes over, and in a dry run.
+
+Whole runs are in tests/workflow/test_faults.py and test_install.py.
+"""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from radial_updates._cli.main import main
+from radial_updates._cli.reproduce import TARGETS, workflow_root
+
+
+@pytest.fixture
+def handover(monkeypatch, tmp_path):
+    """Return a function that runs the command and gives what Snakemake would be started with."""
+    monkeypatch.chdir(tmp_path)
+    calls = []
+    monkeypatch.setattr(os, "execve", lambda _, *call: calls.append(call))
+
+    def run(*arguments):
+        main(["reproduce", "--out", "my run", *arguments])
+        command, environment = calls.pop()
+        return list(map(str, command)), environment
+
+    return run
+
+
+def overlay(command):
+    return json.loads(Path(command[command.index("--configfile") + 1]).read_bytes())
+
+
+def test_later_overlays_win_and_the_seed_wins_over_all(handover):
+    Path("mine.yaml").write_text("seed: 3\r\nfig5:\r\n\tjobs: 2\r\n", encoding="utf-16")
+    command, _ = handover("--config", "precision", "--config", "mine.yaml", "--seed", "0")
+    assert overlay(command) == {"seed": 0, "fig5": {"steps": "1e7", "replicas": "100", "jobs": "2"}}
+
+
+def test_an_overlay_stays_text(handover):
+    Path("mine.yaml").write_text("__use_yte__: true\nseed: ?1 + 1\n")
+    assert overlay(handover("--config", "mine.yaml")[0])["seed"] == "?1 + 1"
+
+
+def test_a_second_command_leaves_the_first_overlay_alone(handover):
+    first, second = handover("--seed", "1")[0], handover("--seed", "2")[0]
+    assert (overlay(first), overlay(second)) == ({"seed": 1}, {"seed": 2})
+
+
+def test_the_users_choice_of_cache_is_kept(handover, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", "/scratch/numba")
+    _, environment = handover()
+    assert environment["NUMBA_CACHE_DIR"] == "/scratch/numba"
+    assert Path(environment["TMPDIR"]).is_relative_to(Path("my run").absolute())
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["fig6"], "a target must be one of all, paper, fig1"),
+        (["--cores", "0"], "--cores must be a whole number of at least 1"),
+        (["--config", "none.yaml"], "cannot read none.yaml"),
+        (["--config", "file"], "file must hold lines of the form key: value"),
+        (["--profile", "pbs"], "pbs is missing"),
+        (["--out", "file"], "file is a file"),
+        (["--out", "file/run"], "cannot write"),
+    ],
+)
+def test_bad_input_is_refused_and_nothing_is_written(handover, capsys, arguments, message):
+    Path("file").write_text("text")
+    assert main(["reproduce", "--out", "run", *arguments]) == 2
+    assert message in capsys.readouterr().err
+    assert list(Path().iterdir()) == [Path("file")]
+
+
+def test_the_targets_are_those_of_the_workflow():
+    files = [workflow_root() / "Snakefile", *workflow_root().glob("workflow/rules/*.smk")]
+    rules = re.findall(r"^rule (\w+):\n((?: .*\n)+)", "".join(map(Path.read_text, files)), re.M)
+    assert {name for name, body in rules if "output:" not in body} == set(TARGETS)
+
+
+def test_help_loads_no_heavy_library():
+    command = [sys.executable, "-X", "importtime", "-m", "radial_updates", "reproduce", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "heavy_tails" in done.stdout
+    assert not re.search(r"\| +(numpy|numba|snakemake|yaml)$", done.stderr, re.M)
+
+
+def test_a_dry_run_lists_the_jobs_of_the_precision_scan(tmp_path):
+    command = [sys.executable, "-m", "radial_updates", "reproduce", "fig5", "--dry-run"]
+    command += ["--out", tmp_path / "my run", "--config", "precision"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert re.search(r"^fig5_simulate +41$", done.stdout + done.stderr, re.M)
+    assert not list(tmp_path.rglob("*.npz"))
