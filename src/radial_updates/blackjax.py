@@ -37,6 +37,10 @@ class RadialInfo(NamedTuple):
     is_accepted: Any
 
 
+class _Radial(SamplingAlgorithm):
+    """Marks an algorithm that works on the state of any other."""
+
+
 def radial(
     logdensity_fn: Callable[[Any], Any],
     sigma: Any = None,
@@ -96,13 +100,13 @@ def radial(
             state = state._replace(logdensity_grad=jax.grad(logdensity_fn)(state.position))
         return state, RadialInfo(infos.acceptance_rate.mean(), infos.is_accepted.any())
 
-    return SamplingAlgorithm(init, step)
+    return _Radial(init, step)
 
 
 def compose(*algorithms: SamplingAlgorithm) -> SamplingAlgorithm:
     """Return the algorithm that applies the given ones in turn, as ``compose(nuts, radial(...))``.
 
-    Its state is that of the first, so put NUTS or HMC first. Its info is the tuple of theirs.
+    Its state is that of the first one that is not radial. Its info is the tuple of theirs.
     """
     if not algorithms:
         raise InputError("compose needs at least one algorithm")
@@ -116,7 +120,8 @@ def compose(*algorithms: SamplingAlgorithm) -> SamplingAlgorithm:
             infos.append(info)
         return state, tuple(infos)
 
-    return SamplingAlgorithm(algorithms[0].init, step)
+    host = next((one for one in algorithms if not isinstance(one, _Radial)), algorithms[0])
+    return type(host)(host.init, step)
 
 
 def _metropolis(

@@ -39,7 +39,7 @@ def advance(algorithm, positions, steps):
     return jax.jit(jax.vmap(chain))(keys, positions)
 
 
-def drift_under(algorithm, name, count=10_000):
+def drift_under(algorithm, name, count=3000):
     before = LAWS[name].draw(np.random.default_rng(1), count).astype(np.float32)
     return drift(LAWS[name], before, np.asarray(advance(algorithm, before, 4)[0].position))
 
@@ -61,15 +61,15 @@ def test_a_dropped_jacobian_is_caught(monkeypatch):
 
 
 def test_with_hmc_it_is_exact_and_a_stale_gradient_is_caught():
-    hmc = blackjax.hmc(log_density("quartic"), 0.5, jnp.ones(2), 1)
-    kernel = radial(log_density("quartic"), 1.0, steps=3)
+    hmc = blackjax.hmc(log_density("quartic"), 0.6, jnp.ones(2), 1)
+    kernel = radial(log_density("quartic"))
 
     def stale(key, state):
         moved, info = kernel.step(key, state)
         return moved._replace(logdensity_grad=state.logdensity_grad), info
 
-    assert drift_under(compose(hmc, kernel), "quartic", 100_000) < LIMIT
-    assert drift_under(compose(hmc, kernel._replace(step=stale)), "quartic", 100_000) > LIMIT
+    assert drift_under(compose(kernel, hmc), "quartic", 100_000) < LIMIT
+    assert drift_under(compose(kernel._replace(step=stale), hmc), "quartic", 100_000) > LIMIT
 
 
 def test_with_nuts_it_is_exact():

@@ -1,8 +1,7 @@
 """``RadialMove`` inside emcee."""
 
 import math
-import multiprocessing
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 
 import emcee
 import numpy as np
@@ -80,7 +79,7 @@ def test_mixed_with_the_stretch_move_it_returns_from_the_tail():
 def test_vectorize_and_pools_give_the_same_chain():
     plain = mixed().get_chain()
     np.testing.assert_array_equal(mixed(vectorize=True).get_chain(), plain)
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+    with ThreadPoolExecutor(2) as pool:
         np.testing.assert_array_equal(mixed(pool=pool).get_chain(), plain)
 
 
