@@ -65,7 +65,7 @@ def test_the_dictionary_check_sees_a_renamed_column(run, tmp_path):
     results = shutil.copytree(run / "results", tmp_path / "results")
     claims = results / "claims.csv"
     claims.write_text(claims.read_text().replace("verdict", "ruling", 1))
-    assert len(mismatches(results)) == 2
+    assert "`claims.csv`: column ruling" in mismatches(results)
 
 
 def test_chains_and_provenance_say_what_made_them(run):

@@ -1,0 +1,104 @@
+"""The compiled radial walk beside NumPy and BlackJAX, and how both samplers scale."""
+
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+import radial_updates as ru
+from benchmarks.harness import Row, best_time
+
+DIM, SIGMA, STEPS, CHAINS = 100, 0.15, 1_000_000, 256
+#: Ten times the work may take this much more than ten times the time, for the timer's noise.
+SLACK = 1.2
+
+
+def walk(steps: int = STEPS, dim: int = DIM) -> ru.Chain:
+    sigma = SIGMA * (DIM / dim) ** 0.5
+    return ru.sample_radius("r^2/2", dim, steps, seed=1, substitution="exp", sigma=sigma)
+
+
+def numpy_step(rng: np.random.Generator) -> float:
+    """Return NumPy's time for one normal draw, one exponential draw and one exp."""
+
+    def draws() -> None:
+        np.exp(rng.standard_normal(STEPS))
+        rng.standard_exponential(STEPS)
+
+    return best_time(draws, 15) / STEPS
+
+
+def blackjax_step() -> float:
+    """Return the time of one step of one chain, for the same V_eff in double precision."""
+    import blackjax
+    import jax
+
+    jax.config.update("jax_enable_x64", True)
+    steps = STEPS // CHAINS
+    kernel = blackjax.additive_step_random_walk.normal_random_walk(
+        lambda z: DIM * z - jax.numpy.exp(2 * z) / 2, SIGMA
+    )
+
+    def one_step(state, key):
+        state, _ = kernel.step(key, state)
+        return state, state.position
+
+    def chain(key):
+        start = kernel.init(jax.numpy.log(DIM) / 2)
+        return jax.lax.scan(one_step, start, jax.random.split(key, steps))[1]
+
+    keys = jax.random.split(jax.random.key(1), CHAINS)
+    compiled = jax.jit(jax.vmap(chain)).lower(keys).compile()
+    return best_time(lambda: compiled(keys).block_until_ready(), 10) / (steps * CHAINS)
+
+
+def full_sampler(draws: int = 2000, dim: int = DIM) -> ru.Run:
+    return ru.sample(
+        lambda x: x @ x / 2, np.ones(dim), gradient=lambda x: x, draws=draws, chains=1, seed=1
+    )
+
+
+def peak_memory(function: Callable[[], object]) -> int:
+    tracemalloc.start()
+    function()
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return peak
+
+
+def scaling(work: str, small: Callable[[], object], large: Callable[[], object], most: int) -> Row:
+    small(), large()  # compile, and find the mode
+    times, sizes = ([f(run) for run in (small, large)] for f in (best_time, peak_memory))
+    slower, larger = times[1] / times[0], sizes[1] / sizes[0]
+    return Row(
+        work,
+        "itself, at a tenth",
+        *(f"{times[i]:.3g} s, {sizes[i] / 1e6:.3g} MB" for i in (1, 0)),
+        f"{slower:.1f} in time, {larger:.1f} in memory",
+        f"at most {most}, give or take {SLACK - 1:.0%}",
+        max(slower, larger) <= SLACK * most,
+    )
+
+
+def measure() -> list[Row]:
+    walk()
+    ours = best_time(walk, 15) / STEPS
+    default = numpy_step(np.random.default_rng(1))
+    same = numpy_step(np.random.Generator(np.random.SFC64(1)))
+    jax = blackjax_step()
+
+    def row(beside: str, peer: float, ratio: str, target: str, met: bool | None) -> Row:
+        times = (f"{time * 1e9:.1f} ns" for time in (ours, peer))
+        return Row("a radial step on r^2/2", beside, *times, ratio, target, met)
+
+    numpy = "NumPy's two draws and one exp"
+    return [
+        row(numpy, default, f"{ours / default:.2f} times", "at most 1.5", ours <= 1.5 * default),
+        row(f"{numpy}, on our generator SFC64", same, f"{ours / same:.2f} times", "", None),
+        row("BlackJAX, 256 chains", jax, f"{jax / ours:.1f} times faster", "5", jax >= 5 * ours),
+        scaling("`sample_radius`, 1e7 steps", walk, partial(walk, 10 * STEPS), 10),
+        scaling("`sample_radius`, d = 1000", walk, partial(walk, dim=10 * DIM), 1),
+        scaling("`sample`, 20,000 draws", full_sampler, partial(full_sampler, 20_000), 10),
+        scaling("`sample`, d = 1000", full_sampler, partial(full_sampler, dim=10 * DIM), 10),
+    ]

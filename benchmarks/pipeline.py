@@ -1,0 +1,90 @@
+"""The whole workflow on two cores: its time, memory and disk, and where the time goes."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.harness import Row, best_time
+from benchmarks.kernel import numpy_step
+from scripts.common.layout import ROOT
+
+STAGES = {
+    "simulate": "scripts.fig1_histograms.simulate",
+    "analyse": "scripts.fig1_histograms.analyse",
+    "plot": "scripts.fig1_histograms.plot",
+}
+
+
+def run(target: str, directory: Path) -> tuple[float, float]:
+    """Return the wall time, and the peak memory of the largest process in MB."""
+    command = [sys.executable, "-m", "snakemake", target, "--cores", "2"]
+    start = time.perf_counter()
+    process = subprocess.Popen(
+        [*command, "--directory", directory], cwd=ROOT, stderr=subprocess.DEVNULL
+    )
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"snakemake {target} failed: run it by hand to see why")
+    return time.perf_counter() - start, usage.ru_maxrss / 1e3
+
+
+def job_times(directory: Path) -> tuple[Counter[str], Counter[str]]:
+    """Return the seconds and the number of jobs of each stage, from Snakemake's log."""
+    seconds, jobs, started, now, rule = Counter(), Counter(), {}, 0.0, ""
+    (log,) = directory.glob(".snakemake/log/*.log")
+    for line in log.read_text().splitlines():
+        words = line.split()
+        if line.startswith("[") and line.endswith("]"):
+            now = time.mktime(time.strptime(line[1:-1]))
+        elif line.startswith(("rule ", "localrule ")):
+            rule = words[1].rstrip(":")
+        elif words[:1] == ["jobid:"]:
+            started[words[1]] = rule.rpartition("_")[2], now
+        elif words[:2] == ["Finished", "jobid:"]:
+            stage, start = started[words[2]]
+            seconds[stage] += now - start
+            jobs[stage] += 1
+    return seconds, jobs
+
+
+def stage_rows(directory: Path) -> list[Row]:
+    seconds, jobs = job_times(directory)
+    rows = []
+    for stage, module in STAGES.items():
+        command = [sys.executable, "-c", f"import {module}"]
+        bare = jobs[stage] * best_time(lambda c=command: subprocess.run(c, cwd=ROOT, check=True), 3)
+        times = f"{seconds[stage]:.0f} s", f"{bare:.0f} s", f"{seconds[stage] / bare:.1f} times"
+        rows.append(
+            Row(f"its {jobs[stage]} `{stage}` jobs", "their imports alone", *times, "", None)
+        )
+    return rows
+
+
+def target_rows(target: str, most_seconds: int) -> list[Row]:
+    with tempfile.TemporaryDirectory() as name:
+        directory = Path(name)
+        wall, memory = run(target, directory)
+        disk = sum(path.stat().st_size for path in directory.rglob("*")) / 1e6
+        steps = pd.read_csv(directory / "results/fig5_optimal_sigma/scan.csv")["steps"].sum()
+        floor = steps * numpy_step(np.random.default_rng(1)) / 2
+        whole = Row(
+            f"`snakemake --cores 2 {target}`",
+            "NumPy's draws for the scan alone, on 2 cores",
+            f"{wall:.0f} s, {memory:.0f} MB a job, {disk:.0f} MB of disk",
+            f"{floor:.0f} s",
+            f"{wall / floor:.1f} times",
+            f"{most_seconds} s, 1 GB, 200 MB",
+            wall < most_seconds and memory < 1000 and disk < 200,
+        )
+        return [whole, *stage_rows(directory)]
+
+
+def measure() -> list[Row]:
+    return target_rows("paper", 120) + target_rows("all", 300)
