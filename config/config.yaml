@@ -90,16 +90,16 @@ heavy_tails:
   evaluations: 2e4  # of the potential or its gradient in each run, after warm-up
   warmup: 400       # steps of HMC and of emcee; `sample` keeps its default
   trajectory: 1.57  # HMC's mean duration, in units of the law's widths
-  # Plain HMC from each start to |z| < goal, for at most `limit` trajectories of unit length.
+  # Plain HMC from each start to |z| < goal, for at most `limit` trajectories of mean length 1.
   approach:
     chains: 200
     goal: 2
     cases:
-      - {potential: cosh(z), leapfrog_steps: 10, limit: 300, starts: [4, 5, 6, 7, 8, 10, 14, 20, 200]}
-      - {potential: cosh(z), leapfrog_steps: 100, limit: 300, starts: [4, 6, 8, 10, 12, 14, 20, 200]}
+      - {potential: cosh(z), leapfrog_steps: 10, limit: 300, starts: [4, 5, 6, 7, 8, 10, 200]}
+      - {potential: cosh(z), leapfrog_steps: 100, limit: 300, starts: [4, 6, 8, 10, 11, 12, 14]}
       - {potential: abs(z), leapfrog_steps: 10, limit: 1000, starts: [4, 8, 20, 50, 200]}
       - {potential: sqrt(abs(z)), leapfrog_steps: 10, limit: 1e4, starts: [4, 8, 20, 50, 200]}
-      - {potential: ln(1 + z^2), leapfrog_steps: 10, limit: 3e4, starts: [4, 8, 20, 50, 200]}
+      - {potential: ln(1 + z^2), leapfrog_steps: 10, limit: 2.5e4, starts: [4, 8, 20, 50, 200]}
   jobs: 3  # how the runs are split up; no result depends on it
   analysis:
     largest_distance: 0.1  # Kolmogorov-Smirnov, of a run whose law counts as right
@@ -124,7 +124,7 @@ barriers:
       - {slices: 1, sigma: 1.8, radial_steps: 1, draws: 1.5e4}
       - {slices: 8, sigma: 0.5, radial_steps: 16, draws: 8000}
   # The Hubbard model with one slice and one radial step a draw.
-  scan: {sigmas: [0.5, 0.8, 1.2, 1.8, 2.7, 4, 6], draws: 8000}
+  scan: {sigmas: [0.5, 0.8, 1.2, 1.8, 2.7, 4, 6], draws: 7000}
   jobs: 3  # how the runs are split up; no result depends on it
   analysis:
     window_factor: 1.5

@@ -38,8 +38,9 @@ class Sampled(NamedTuple):
 
 def run_row(law: StudentT, sampled: Sampled, largest_distance: float) -> Row:
     radius, evaluations = sampled.array("radius"), int(sampled.array("evaluations"))
-    of_radius = least_effective_draws([radius])
-    of_all = min(of_radius, least_effective_draws(map(sampled.array, ("narrowest", "widest"))))
+    of_radius = least_effective_draws(radius)
+    of_coordinates = (least_effective_draws(sampled.array(x)) for x in ("narrowest", "widest"))
+    of_all = min(of_radius, *of_coordinates)
     distance = ks_distance(law.tail(radius))
     return {
         "replica": sampled.case["replica"],

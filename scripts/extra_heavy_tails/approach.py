@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from radial_updates._samplers.frame import Frame
-from radial_updates._samplers.hmc import leapfrog
+from radial_updates._samplers.hmc import HMC, leapfrog
 from radial_updates._types import Array
 
 Function = Callable[[Array], Array]
@@ -23,18 +23,20 @@ POTENTIALS: dict[str, tuple[Function, Function]] = {
 def passages(case: Mapping[str, Any], rng: np.random.Generator) -> tuple[Array, float]:
     """Return each chain's trajectories to |z| < goal, and the acceptance on the way.
 
-    A chain that has not arrived at the ``limit`` counts as infinite. Trajectories have unit length,
-    so that without a force they are the steps z + N(0, 1) of figure 3. All chains are integrated
-    as one vector, and accepted one by one.
+    A chain that has not arrived at the ``limit`` counts as infinite. Trajectories last 1 on
+    average, so that without a force they are about the steps z + N(0, 1) of figure 3. All chains
+    are integrated as one vector, and accepted one by one.
     """
     potential, slope = POTENTIALS[case["potential"]]
-    steps, frame = case["leapfrog_steps"], Frame(np.zeros(1), np.ones(1))
+    steps, jitter = case["leapfrog_steps"], HMC().jitter
     times, waiting = np.full(case["chains"], np.inf), np.arange(case["chains"])
     z = np.full(case["chains"], case["start"])
     accepted = proposed = 0
     with np.errstate(all="ignore"):  # an overflow ends in a NaN, which is rejected
         for time in range(1, case["limit"] + 1):
             momentum = rng.standard_normal(z.size)
+            # A chain's scale acts as the duration of its trajectory.
+            frame = Frame(np.zeros(1), rng.uniform(1 - jitter, 1 + jitter, z.size))
             moved, final, _ = leapfrog(slope, frame, (z, momentum, slope(z)), steps, 1 / steps)
             change = potential(moved) - potential(z) + (final**2 - momentum**2) / 2
             accept = change < rng.standard_exponential(z.size)

@@ -3,13 +3,14 @@
 from typing import Any
 
 import pandas as pd
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
 
 from radial_updates._figures import EXACT, GREEN, ORANGE, PURPLE, new_figure
 from radial_updates._radial.typeset import typeset
-from scripts.common.plotting import MARKERS, WITH_RADIAL, WITHOUT_RADIAL, read, save
+from scripts.common.plotting import MARKERS, WITH_RADIAL, WITHOUT_RADIAL, plain_ticks, read, save
 from scripts.common.step import Step, run
 
 LOOKS = {
@@ -43,7 +44,7 @@ def draw_efficiency(axes: Axes, summary: pd.DataFrame, prefix: str) -> None:
 
 
 def draw_tails(axes: Axes, tails: pd.DataFrame) -> None:
-    """Draw medians and ranges; a line that leaves through the bottom has fallen to zero."""
+    """Draw medians and ranges, on an axis that is logarithmic but for a row at zero."""
     ends = [tails["exact"].min() / 2, 1]
     axes.plot(ends, ends, color=EXACT, linewidth=0.7)
     for place, (sampler, (_, colour, marker)) in enumerate(LOOKS.items()):
@@ -52,22 +53,27 @@ def draw_tails(axes: Axes, tails: pd.DataFrame) -> None:
         low, high = rows["probability_low"], rows["probability_high"]
         axes.vlines(exact, low, high, color=colour, linewidth=0.6)
         axes.plot(exact, rows["probability"], marker=marker, color=colour, linewidth=0.6)
-    axes.set(xscale="log", yscale="log", xlim=ends, ylim=(ends[0] / 2, 1.3))
-    axes.set(xlabel="exact $P(R > r)$", ylabel="sampled")
+    floor = tails["exact"].min() / 10
+    axes.set_yscale("symlog", linthresh=floor, linscale=0.5)
+    axes.set(xscale="log", xlim=ends, ylim=(-floor / 2, 1.3))
+    axes.set(xlabel="exact $P(R > r)$", ylabel="sampled $P(R > r)$")
 
 
 def draw_approach(times: Axes, rates: Axes, approach: pd.DataFrame) -> None:
     cases = approach.groupby(["potential", "leapfrog_steps"], sort=False)
     for n, (_, rows) in enumerate(cases):
         potential, steps = rows[["potential", "leapfrog_steps"]].iloc[0]
-        look: dict[str, Any] = {"color": GREY, "marker": MARKERS[n % len(MARKERS)], "lw": 0.7}
-        look |= {"markerfacecolor": "white" if potential == "cosh(z)" else GREY}
+        colour = colormaps["viridis"](0.9 * n / len(cases))
+        look: dict[str, Any] = {"color": colour, "marker": MARKERS[n % len(MARKERS)], "lw": 0.7}
+        look["markerfacecolor"] = "white" if potential == "cosh(z)" else colour
         times.errorbar(rows["start"], rows["trajectories"], rows["trajectories_error"], **look)
         label = f"{typeset(potential)}, $h = {1 / steps:.3g}$"
         rates.plot(rows["start"], rows["acceptance"], label=label, **look)
     times.set(xscale="log", yscale="log", xlabel="start $z$", ylabel="median trajectories")
     times.set_title("plain HMC: time to the centre")
-    rates.set(xscale="log", xlabel="start $z$", ylabel="acceptance", title="plain HMC: on the way")
+    rates.set(xscale="log", xlabel="start $z$", ylabel="acceptance", title="acceptance on the way")
+    plain_ticks(times.xaxis)
+    plain_ticks(rates.xaxis)
     rates.legend(loc="center left", bbox_to_anchor=(1, 0.5))
 
 
@@ -83,7 +89,7 @@ def main(step: Step) -> None:
         draw_efficiency(left, summary[summary["dim"] == dim], "radius_")
         draw_efficiency(middle, summary[summary["dim"] == dim], "")
         draw_tails(right, tails[(tails["dim"] == dim) & (tails["nu"] == heaviest)])
-        left.set(ylabel="effective draws per 1000 evaluations", title=f"$d = {dim}$: the radius")
+        left.set(ylabel="effective draws\nper 1000 evaluations", title=f"$d = {dim}$: the radius")
         middle.set_title(f"$d = {dim}$: radius and coordinates")
         right.set_title(rf"$d = {dim}$: the tail at $\nu = {heaviest:g}$")
     keys = [Line2D([], [], color=c, marker=m, label=label) for label, c, m in LOOKS.values()]

@@ -1,6 +1,7 @@
 """Five samplers, each run for the same number of evaluations after its warm-up.
 
-All but ``sample`` are told the law's centre and widths, and start in the normal law with these.
+``sample`` starts at the origin and learns the rest. The others start in a normal law with the true
+centre and widths, which HMC and its radial update also get as their settings.
 """
 
 import inspect

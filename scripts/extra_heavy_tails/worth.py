@@ -1,7 +1,6 @@
 """What a run is worth: its effective draws, and whether its law allows us to believe them."""
 
 import math
-from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,13 +23,11 @@ def effective_draws(series: ArrayLike) -> float:
     return values.size / (2 * estimate_from_autocovariance(gamma, values.size, 0.0).tau_int)
 
 
-def least_effective_draws(observables: Iterable[Array]) -> float:
-    """Return the least over the ranks of each observable and its two 5 % tails.
-
-    None of these needs a moment of the law (Vehtari et al., arXiv:1903.08008).
-    """
-    shares = [stats.rankdata(x).reshape(x.shape) / x.size for x in observables]
-    return min(effective_draws(series) for u in shares for series in (u, u < 0.05, u > 0.95))
+def least_effective_draws(observable: Array) -> float:
+    """Return the least for the observable's ranks and its two 5 % tails, which need no moments."""
+    low, high = np.quantile(observable, [0.05, 0.95])
+    ranks = stats.rankdata(observable).reshape(observable.shape)
+    return min(map(effective_draws, (ranks, observable <= low, observable >= high)))
 
 
 def ks_distance(tails: Array) -> float:

@@ -31,7 +31,7 @@ heavy_tails:
     cases:
       - {potential: cosh(z), leapfrog_steps: 10, limit: 50, starts: [4, 20]}
       - {potential: abs(z), leapfrog_steps: 10, limit: 200, starts: [8, 20]}
-  jobs: 2
+  jobs: 1
 barriers:
   cos2: {cases: [{dim: 2, sigma: 1.1, radial_steps: 2, draws: 500}]}
   hubbard: {cases: [{slices: 1, sigma: 1.8, radial_steps: 1, draws: 300}]}

@@ -1,0 +1,91 @@
+"""Claims on heavy tails in many dimensions, and on how plain HMC approaches equilibrium."""
+
+import math
+from collections.abc import Iterator
+from operator import itemgetter
+from pathlib import Path
+
+from scripts.claims.tables import Record, records
+from scripts.claims.verdict import Claim
+
+_COROLLARY = "Corollary 3.15"
+_SAMPLERS = {"hmc": "plain HMC", "hmc_radial": "HMC with radial updates", "sample": "`sample`"}
+#: For each potential: its name in ids, its class, and the power of the distance that this allows.
+_CLASSES = {
+    "abs(z)": ("abs", "linearly", 1),
+    "sqrt(abs(z))": ("sqrt", "at least diffusively", 2),
+    "ln(1 + z^2)": ("log", "at least diffusively", 2),
+}
+
+
+def _hardest_law(results: Path) -> Iterator[Claim]:
+    summary = records(results, "extra_heavy_tails/summary")
+    law = {"dim": max(row["dim"] for row in summary), "nu": min(row["nu"] for row in summary)}
+    lead = f"On a Student-t with d = {law['dim']} and nu = {law['nu']:g},"
+    for sampler, words in _SAMPLERS.items():
+        tails = records(results, "extra_heavy_tails/tails", sampler=sampler, **law)
+        row = min(tails, key=lambda row: abs(math.log(row["exact"] / 0.1)))
+        yield Claim(
+            id=f"student_tail_{sampler}",
+            where="Section 2",
+            statement=f"{lead} {words} {'misses' if sampler == 'hmc' else 'finds'} "
+            f"P(log10 R > {row['log10_radius']:.3g})",
+            relation="misses" if sampler == "hmc" else "equals",
+            measured=row["mean"],
+            error=row["error"],
+            exact=row["exact"],
+        )
+    # Plain HMC has the wrong law here, so that its effective draws cannot be compared.
+    plain, radial = (
+        records(results, "extra_heavy_tails/summary", sampler=sampler, **law)[0]["ks_distance"]
+        for sampler in ("hmc", "sample")
+    )
+    yield Claim(
+        id="orders_of_magnitude",
+        where="Section 4",
+        statement=f"{lead} radial updates gain orders of magnitude at equal cost: log10 of the "
+        "squared KS distance of plain HMC over that of `sample`",
+        relation="at least",
+        paper=2,
+        measured=2 * math.log10(plain / radial),
+    )
+
+
+def _power(potential: str, near: Record, far: Record) -> Claim:
+    name, kind, power = _CLASSES[potential]
+    span = math.log((far["start"] - far["goal"]) / (near["start"] - near["goal"]))
+    errors = (row["trajectories_error"] / row["trajectories"] for row in (near, far))
+    return Claim(
+        id=f"hmc_approach_{name}",
+        where=_COROLLARY,
+        statement=f"On V = {potential}, plain HMC approaches {kind}: time ~ distance^p, with p",
+        relation="equals" if power == 1 else "at most",
+        paper=power,
+        measured=math.log(far["trajectories"] / near["trajectories"]) / span,
+        error=math.hypot(*errors) / span,
+    )
+
+
+def _approach(results: Path) -> Iterator[Claim]:
+    """Each claim is left out if the config lacks its potential."""
+    if rows := records(results, "extra_heavy_tails/approach", potential="cosh(z)"):
+        far = max(rows, key=itemgetter("start"))
+        yield Claim(
+            id="hmc_approach_cosh",
+            where=_COROLLARY,
+            statement="On V = cosh(z), plain HMC approaches exponentially: with leapfrog steps of "
+            f"{1 / far['leapfrog_steps']:.3g}, the share of chains from z = {far['start']:g} that "
+            f"arrive in {far['limit']} trajectories",
+            paper=1,
+            measured=far["arrived"],
+        )
+    for potential in _CLASSES:
+        rows = records(results, "extra_heavy_tails/approach", potential=potential)
+        by_start = {row["start"]: row for row in rows if row["start"] > row["goal"]}
+        if len(by_start) > 1:
+            yield _power(potential, *(by_start[start] for start in sorted(by_start)[-2:]))
+
+
+def claims(results: Path) -> Iterator[Claim]:
+    yield from _hardest_law(results)
+    yield from _approach(results)
