@@ -43,8 +43,8 @@ def _hardest_law(results: Path) -> Iterator[Claim]:
     yield Claim(
         id="orders_of_magnitude",
         where="Section 4",
-        statement=f"{lead} radial updates gain orders of magnitude at equal cost: log10 of the "
-        "squared KS distance of plain HMC over that of `sample`",
+        statement=f"{lead} radial updates gain orders of magnitude, taken as 2 or more: at equal "
+        "cost, log10 of the squared KS distance of plain HMC over that of `sample`",
         relation="at least",
         paper=2,
         measured=2 * math.log10(plain / radial),

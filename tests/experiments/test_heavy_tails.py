@@ -1,0 +1,114 @@
+import numpy as np
+import pytest
+from scipy import signal
+
+import radial_updates as ru
+from radial_updates._radial.formula import parse
+from radial_updates._samplers import radial
+from scripts.extra_heavy_tails.approach import POTENTIALS, passages
+from scripts.extra_heavy_tails.samplers import SAMPLERS
+from scripts.extra_heavy_tails.student import StudentT
+from scripts.extra_heavy_tails.worth import (
+    effective_draws,
+    ks_distance,
+    law_is_right,
+    least_effective_draws,
+)
+
+SETTINGS = {"evaluations": 8000, "warmup": 100, "trajectory": 1.57}
+
+
+def rng():
+    return np.random.default_rng(1)
+
+
+def is_right(law, draws):
+    radius = law.radius(draws)
+    return law_is_right(ks_distance(law.tail(radius)), least_effective_draws(radius), 0.1)
+
+
+def independent_draws(law, count):
+    random = rng()
+    widths = np.sqrt(law.nu / random.chisquare(law.nu, (1, count, 1)))
+    return law.centre + law.scales * widths * random.standard_normal((1, count, law.dim))
+
+
+def test_student_force_is_the_derivative_of_the_potential():
+    law, x, shifts = StudentT(4, 0.5), rng().normal(0, 5, 4), 1e-5 * np.eye(4)
+    slopes = (law.potential(x + shifts) - law.potential(x - shifts)) / 2e-5
+    assert law.gradient(x) == pytest.approx(slopes, rel=1e-6)
+
+
+@pytest.mark.parametrize("text", POTENTIALS)
+def test_line_potentials_match_their_names_and_forces(text):
+    (potential, slope), z = POTENTIALS[text], np.array([-3.0, 0.4, 7.0])
+    assert potential(z) == pytest.approx(parse(text)(z))
+    assert slope(z) == pytest.approx((potential(z + 1e-6) - potential(z - 1e-6)) / 2e-6)
+
+
+def test_independent_draws_pass_and_those_of_another_law_do_not():
+    law = StudentT(10, 1)
+    draws = independent_draws(law, 20_000)
+    assert is_right(law, draws)
+    assert least_effective_draws(law.radius(draws)) == pytest.approx(20_000, rel=0.1)
+    # Under the fixed limit, but too far for so many effective draws.
+    other = independent_draws(StudentT(10, 1.2), 20_000)
+    assert ks_distance(law.tail(law.radius(other))) < 0.1
+    assert not is_right(law, other)
+
+
+def test_effective_draws_of_an_autoregressive_process():
+    series = signal.lfilter([1], [1, -0.8], rng().standard_normal((4, 50_000)))
+    assert effective_draws(series) == pytest.approx(series.size * 0.2 / 1.8, rel=0.1)
+
+
+def test_walkers_that_stand_still_count_about_once_each():
+    assert effective_draws(np.repeat(rng().normal(size=(50, 1)), 100, axis=1)) < 55
+
+
+@pytest.mark.parametrize("sampler", SAMPLERS)
+def test_each_sampler_spends_its_budget_on_the_right_law(sampler):
+    law = StudentT(3, 5)
+    draws, evaluations = SAMPLERS[sampler](law, SETTINGS, rng())
+    assert 8000 <= evaluations < 8050
+    assert is_right(law, draws)
+
+
+def test_emcee_repeats_with_its_seed():
+    settings = SETTINGS | {"evaluations": 200, "warmup": 5}
+    first, second = (SAMPLERS["emcee_radial"](StudentT(3, 1), settings, rng()) for _ in range(2))
+    assert np.array_equal(first.draws, second.draws)
+
+
+@pytest.mark.filterwarnings("ignore:Too few")
+def test_the_sampler_called_sample_is_the_librarys():
+    law = StudentT(3, 1)
+    draws, evaluations = SAMPLERS["sample"](law, {"evaluations": 200}, rng().spawn(1)[0])
+    run = ru.sample(law.potential, np.zeros(3), law.gradient, draws=len(draws[0]), chains=1, seed=1)
+    assert np.array_equal(run.draws, draws)
+    assert run.evaluations == evaluations
+
+
+def test_a_dropped_jacobian_is_marked_as_a_wrong_law(monkeypatch):
+    monkeypatch.setattr(radial, "log_jacobian", lambda *_: 0.0)
+    law = StudentT(3, 5)
+    assert not is_right(law, SAMPLERS["hmc_radial"](law, SETTINGS, rng()).draws)
+
+
+def approach(potential, start):
+    case = {"leapfrog_steps": 10, "limit": 400, "goal": 2, "chains": 400}
+    return passages(case | {"potential": potential, "start": start}, rng())
+
+
+def test_a_constant_force_gains_half_the_squared_duration():
+    (near, _), (far, _) = approach("abs(z)", 20.0), approach("abs(z)", 80.0)
+    drift = (1 + 0.3**2 / 3) / 2
+    error = np.sqrt((near.var() + far.var()) / near.size)
+    assert far.mean() - near.mean() == pytest.approx(60 / drift, abs=4 * error)
+
+
+def test_the_leapfrog_breaks_down_on_cosh():
+    assert np.isfinite(approach("cosh(z)", 5.0)[0]).all()
+    times, acceptance = approach("cosh(z)", 200.0)
+    assert np.isinf(times).all()
+    assert acceptance == 0
