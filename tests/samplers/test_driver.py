@@ -97,6 +97,12 @@ def test_ctrl_c_keeps_the_draws_so_far(ctrl_c):
     assert (run.evaluations, run.acceptance) == (whole.evaluations, whole.acceptance)
 
 
+def test_ctrl_c_in_the_final_checks_keeps_all_draws(ctrl_c, monkeypatch):
+    monkeypatch.setattr(driver, "diagnose", lambda *_: signal.raise_signal(signal.SIGINT))
+    with pytest.warns(UserWarning, match="not checked"):
+        assert tuned().draws.shape == (3, 40, 3)
+
+
 def test_ctrl_c_in_warm_up_stops_the_program(ctrl_c):
     with pytest.raises(KeyboardInterrupt):
         tuned(interrupted_at(2000), warmup=100_000)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from radial_updates._analysis.gamma import gamma_method
+from radial_updates._analysis.window import WINDOW_FACTOR, products_to_window
 from radial_updates._radial.acceptance import is_resolved
 from radial_updates._samplers.frame import log_norm
 from radial_updates._samplers.target import Target
@@ -130,9 +130,16 @@ def _score(series: Array) -> tuple[float, float]:
     for event in (series < low, series < median, series > high):
         if event.any():
             indicator = event.astype(float)
-            effective = min(effective, series.size / (2 * gamma_method(indicator).tau_int))
+            effective = min(effective, _effective_size(indicator))
             r_hat = max(r_hat, _split_r_hat(indicator))
     return effective, r_hat
+
+
+def _effective_size(series: Array) -> float:
+    """Return n / (2 tau_int) by the Gamma method, without the costly checks of ``gamma_method``."""
+    deviations = list(series - series.mean())
+    gamma, summed = products_to_window(deviations, WINDOW_FACTOR, series.shape[1] // 2)
+    return 1.0 if summed is None else series.size * gamma[0] / summed.unbiased_total(series.size)
 
 
 def _split_r_hat(series: Array) -> float:

@@ -99,7 +99,10 @@ def drive(
                 raise
             doubts.append(f"Interrupted: the run holds the first {done} of {draws} draws.")
     points, values = points[:, :done], values[:, :done]
-    doubts += diagnose(points, values, chains[0].target, tally)
+    try:
+        doubts += diagnose(points, values, chains[0].target, tally)
+    except KeyboardInterrupt:
+        doubts.append("Interrupted: the draws were not checked.")
     for doubt in doubts:
         warnings.warn(doubt, stacklevel=3)
     return Run(points, values, tally.evaluations, tally.acceptance, tally.failures, tuple(doubts))
