@@ -1,13 +1,13 @@
 """Give each claim its verdict, from the experiments' CSVs alone."""
 
 from radial_updates._files.tables import write_table
-from scripts.claims import approach, laws, scan, tuning
+from scripts.claims import approach, barriers, heavy_tails, laws, scan, tuning
 from scripts.common.step import Step, run
 
 
 def main(step: Step) -> None:
     results = step.results.parent
-    topics = (laws, approach, scan, tuning)
+    topics = (laws, approach, scan, tuning, heavy_tails, barriers)
     rows = [claim.row() for topic in topics for claim in topic.claims(results)]
     write_table(results / "claims.csv", rows)
 

@@ -40,6 +40,8 @@ JUDGED = [
     rules.fig2_analyse,
     rules.fig5_analyse,
     rules.proposals_analyse,
+    rules.heavy_tails_analyse,
+    rules.barriers_analyse,
     rules.claims_analyse,
 ]
 
