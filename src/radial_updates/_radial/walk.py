@@ -3,19 +3,20 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from types import SimpleNamespace
 
 import numpy as np
 
 from radial_updates._errors import InputError
 from radial_updates._radial.acceptance import NOISE_TOLERANCE, is_resolved
-from radial_updates._radial.kernel import metropolis
+from radial_updates._radial.kernel import metropolis, normals
 from radial_updates._radial.machine import MachineCode, compile_function
 from radial_updates._radial.proposals import as_proposal
 from radial_updates._radial.target import Target
 from radial_updates._types import Array, Numeric
 
 #: Random numbers are drawn in blocks that stay in the processor's cache.
-_BLOCK = 8192
+_BLOCK = 32768
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,7 @@ class Chain:
 
 
 def generator(seed: int | np.random.SeedSequence | None) -> np.random.Generator:
-    """Return a generator on SFC64, NumPy's fastest: random numbers are half a step's cost."""
+    """Return a generator on SFC64, NumPy's fastest."""
     return np.random.Generator(np.random.SFC64(seed))
 
 
@@ -57,14 +58,12 @@ def walk(
     """Take ``steps`` Metropolis steps from z, which is not itself recorded."""
     draw, trial = as_proposal(proposal), _compile_trial(target)
     state = np.array(_start(target, z))
+    source = SimpleNamespace(standard_normal=lambda n: normals(rng, np.empty(n)), random=rng.random)
     chain = np.empty(steps)
     accepted = unresolved = 0
     for first in range(0, steps, _BLOCK):
         block = chain[first : first + _BLOCK]
-        gamma = sigma * draw(rng, block.size)
-        counts = metropolis(
-            trial.address, state, gamma, rng.standard_exponential(block.size), block
-        )
+        counts = metropolis(trial.address, state, sigma * draw(source, block.size), rng, block)
         accepted, unresolved = accepted + counts[0], unresolved + counts[1]
     chain.flags.writeable = False
     return Chain(
@@ -83,8 +82,7 @@ def _compile_trial(target: Target) -> MachineCode:
     def trial(z: Numeric, old_value: Numeric, old_noise: Numeric) -> tuple[Numeric, ...]:
         value, noise = target.effective_potential(z)
         change = value - old_value
-        decided = is_resolved(change, noise + old_noise) | (value == math.inf)
-        return np.where(decided, change, math.nan), value, noise
+        return change, value, noise, is_resolved(change, noise + old_noise) | (value == math.inf)
 
     try:
         return compile_function(trial)
