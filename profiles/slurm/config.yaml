@@ -7,6 +7,4 @@ latency-wait: 60  # a shared file system may be slow to show a job's output
 resources:
   mem_mb: 128000  # the most that one job may ask for: a config that needs more is refused
 
-# These two work with or without SLURM's accounting database.
-slurm-no-account: true
-slurm-status-command: squeue
+slurm-status-command: squeue  # works with or without SLURM's accounting database

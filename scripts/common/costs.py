@@ -122,6 +122,43 @@ def _proposals(p: Section) -> tuple[Cost, Cost]:
     return simulate + _stored(lattice, lattice), analyse + _examined(lattice, lattice, 20)
 
 
+def _heavy_tails(p: Section) -> tuple[Cost, Cost]:
+    runs, dim = 5 * len(p["dims"]) * len(p["nus"]) * p["replicas"], max(p["dims"])
+    share, walkers, approach = runs / p["jobs"] + 1, 2 * dim + 12, p["approach"]
+    draws = p["evaluations"] + 8 * walkers  # emcee's; the other samplers draw fewer
+    passages = approach["chains"] * sum(len(case["starts"]) for case in approach["cases"])
+    leaps = sum(c["limit"] * c["leapfrog_steps"] * len(c["starts"]) for c in approach["cases"])
+    stored = 24 * draws * runs + 8 * passages + 1000 * p["jobs"]
+    memory = 40 * draws * dim + 100 * walkers * walkers + 24 * draws * share + 100 * passages
+    seconds = share * (1 + 2e-5 * draws + 2e-8 * (draws + p["warmup"] * walkers) * dim)
+    seconds += leaps * (1e-5 + 1e-8 * approach["chains"]) / p["jobs"]
+    return (
+        Cost(memory + 1000 * runs, seconds, disk=stored),
+        Cost(memory=stored + 100 * draws * p["replicas"], seconds=runs * (0.05 + 2e-6 * draws)),
+    )
+
+
+def _barriers(p: Section) -> tuple[Cost, Cost]:
+    def chain(model: str, dim: float, draws: float, radial_steps: float) -> Cost:
+        call = 1e-5 + dim * (1e-6 if model == "hubbard" else 3e-8)
+        seconds = draws * (p[model]["leapfrog_steps"] + 3 * radial_steps + 5) * call
+        return Cost(memory=draws * (40 * dim + 200), seconds=seconds, disk=56 * draws)
+
+    # Each case runs twice, with and without radial steps.
+    chains = 2 * [
+        chain(model, case.get("dim") or 2 * case["slices"], case["draws"], case["radial_steps"])
+        for model in ("cos2", "hubbard")
+        for case in p[model]["cases"]
+    ]
+    chains += len(p["scan"]["sigmas"]) * [chain("hubbard", 2, p["scan"]["draws"], 1)]
+    total = sum(chains, Cost(disk=1000 * p["jobs"]))
+    seconds = total.seconds / p["jobs"] + max(each.seconds for each in chains)
+    return (
+        Cost(max(each.memory for each in chains) + total.disk, seconds, total.disk),
+        Cost(memory=3 * total.disk, seconds=5 + 5e-8 * total.disk, disk=1e6),
+    )
+
+
 def _claims(p: Section) -> tuple[Cost, Cost]:
     powers, passage, sigma = p["powers"], p["passage"], p["line"]["sigma"]
     points = len(powers["exponents"]) * powers["sigmas"]["points"]
@@ -146,5 +183,7 @@ ESTIMATES: dict[str, Callable[[Section], tuple[Cost, Cost]]] = {
     "fig4": _fig4,
     "fig5": _fig5,
     "proposals": _proposals,
+    "heavy_tails": _heavy_tails,
+    "barriers": _barriers,
     "claims": _claims,
 }

@@ -7,6 +7,8 @@ rule barriers_simulate:
         "logs/extra_barriers/simulate_{part}.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs("extra_barriers", "simulate"),
     params:
         **step(config, "extra_barriers", "simulate"),
     shell:
@@ -23,6 +25,8 @@ rule barriers_analyse:
         "logs/extra_barriers/analyse.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs("extra_barriers", "analyse"),
     params:
         **step(config, "extra_barriers", "analyse"),
     shell:
@@ -39,6 +43,8 @@ rule barriers_plot:
         "logs/extra_barriers/plot.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs("extra_barriers", "plot"),
     params:
         **step(config, "extra_barriers", "plot"),
     shell:

@@ -7,6 +7,8 @@ rule heavy_tails_simulate:
         "logs/extra_heavy_tails/simulate_{part}.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs("extra_heavy_tails", "simulate"),
     params:
         **step(config, "extra_heavy_tails", "simulate"),
     shell:
@@ -23,6 +25,8 @@ rule heavy_tails_analyse:
         "logs/extra_heavy_tails/analyse.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs("extra_heavy_tails", "analyse"),
     params:
         **step(config, "extra_heavy_tails", "analyse"),
     shell:
@@ -39,6 +43,8 @@ rule heavy_tails_plot:
         "logs/extra_heavy_tails/plot.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs("extra_heavy_tails", "plot"),
     params:
         **step(config, "extra_heavy_tails", "plot"),
     shell:
