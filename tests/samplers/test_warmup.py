@@ -10,6 +10,7 @@ from radial_updates._radial.substitutions import SUBSTITUTIONS
 from radial_updates._samplers.frame import Frame, log_norm
 from radial_updates._samplers.metropolis import Tuner, acceptance_probability
 from radial_updates._samplers.sample import PolarChain
+from radial_updates._samplers.sphere import GeodesicHMC, Sphere
 from radial_updates._samplers.survey import survey
 from radial_updates._samplers.target import Target
 from radial_updates._samplers.warmup import learn_frame, window_ends
@@ -74,6 +75,16 @@ def test_tuning_is_frozen_after_warm_up():
         return pickle.dumps((chain.frame, chain._sigma, chain._angles))
 
     assert tuning_after(10, True) != tuning_after(10, True) == tuning_after(100, False)
+
+
+def test_in_a_frame_that_fits_badly_trajectories_get_shorter_rather_than_rejected():
+    law, rng = student(3, 30, 0.0, np.array([1.0, 1.0, 1e-4])), np.random.default_rng(1)
+    target, update = Target(law.potential, law.gradient), GeodesicHMC(3)
+    sphere, direction = Sphere(target, Frame(np.zeros(3), np.ones(3))), np.array([1.0, 0.0, 0.0])
+    value = sphere.potential(direction)
+    rates = [update.propose(sphere, direction, value, rng, True)[2] for _ in range(200)]
+    assert np.mean(rates[100:]) > 0.6
+    assert target.evaluations < 200 * 64
 
 
 @pytest.mark.parametrize("start", [1e-12, 1.0, 1e12])
