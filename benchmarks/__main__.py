@@ -17,10 +17,11 @@ MET = {True: "yes", False: "**no**", None: ""}
 
 
 def table(rows: list[Row]) -> str:
-    return markdown_table(
-        ["Work", "Beside", "Ours", "Peer", "Ratio", "Target", "Met"],
-        [[r.work, r.beside, r.ours, r.peer, r.ratio, r.target, MET[r.met]] for r in rows],
-    )
+    lines = [["Work", "Beside", "Ours", "Peer", "Ratio", "Target", "Met"]]
+    lines += [[r.work, r.beside, r.ours, r.peer, r.ratio, r.target, MET[r.met]] for r in rows]
+    used = [column for column in zip(*lines, strict=True) if any(column[1:])]
+    header, *body = zip(*used, strict=True)
+    return markdown_table(header, body)
 
 
 def hardware() -> str:

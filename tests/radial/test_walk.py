@@ -98,13 +98,13 @@ def test_a_proposal_is_never_accepted_on_rounding_noise():
 
 
 def test_noise_that_cuts_off_mass_gives_a_warning():
-    with pytest.warns(RuntimeWarning, match="rounding noise"):
+    with pytest.warns(UserWarning, match="rounding noise"):
         ru.sample_radius("ln(e + r) + 1.1 ln(ln(e + r))", 1, seed=6, sigma=1.0)
 
 
 def test_discrete_steps_stay_on_a_lattice_and_say_so():
     options = {"substitution": "exp", "proposal": "discrete", "sigma": 0.1, "start": 1}
-    with pytest.warns(RuntimeWarning, match="lattice"):
+    with pytest.warns(UserWarning, match="lattice"):
         chain = ru.sample_radius("r^2/2", 3, 10_000, seed=7, **options)
     assert chain.z / 0.1 == pytest.approx(np.round(chain.z / 0.1), abs=1e-9)
     assert np.ptp(chain.z) > 1

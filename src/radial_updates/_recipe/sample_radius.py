@@ -62,7 +62,7 @@ def sample_radius(
     chain = walk(target, z, steps, positive_number("sigma", sigma), rng, proposal)
     chain = replace(chain, warnings=chain.warnings + _blind_spots(target, proposal))
     for message in chain.warnings:
-        warnings.warn(message, RuntimeWarning, stacklevel=2)
+        warnings.warn(message, UserWarning, stacklevel=2)
     return chain
 
 

@@ -46,7 +46,7 @@ def study(potential: str, dim: int, steps: int, seed: int) -> Study:
     formula = parse(potential)
     if formula.variable != "r":
         raise InputError(f"a study needs a potential of the radius: write r for z in {potential}")
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # reported below
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # reported below
         chain = sample_radius(potential, dim, steps, seed=seed)
     target = make_target(potential, dim, chain.substitution)
     law, tuning = radial_law(formula, dim), tune(target)
