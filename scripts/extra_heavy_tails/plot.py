@@ -90,7 +90,7 @@ def main(step: Step) -> None:
         draw_efficiency(middle, summary[summary["dim"] == dim], "")
         draw_tails(right, tails[(tails["dim"] == dim) & (tails["nu"] == heaviest)])
         left.set(ylabel="effective draws\nper 1000 evaluations", title=f"$d = {dim}$: the radius")
-        middle.set_title(f"$d = {dim}$: radius and coordinates")
+        middle.set_title(f"$d = {dim}$: the slowest observable")
         right.set_title(rf"$d = {dim}$: the tail at $\nu = {heaviest:g}$")
     keys = [Line2D([], [], color=c, marker=m, label=label) for label, c, m in LOOKS.values()]
     for marker, label in (("x", "wrong law"), ("v", "too short: an upper bound")):
