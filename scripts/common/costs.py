@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from radial_updates._cli.study import STEPS
-from scripts.common.layout import config_key
 
 Section = Mapping[str, Any]
 
@@ -33,11 +32,10 @@ class Cost:
 START = Cost(memory=300e6, seconds=10, disk=0.3e6)
 
 
-def cost(config: Section, experiment: str, stage: str) -> Cost:
-    """Return the needs of an experiment's rule. Only simulations and analyses can grow."""
+def cost(config: Section, key: str, stage: str) -> Cost:
+    """Return the needs of a stage of the experiment under that config key."""
     if stage not in ("simulate", "analyse"):
         return START
-    key = config_key(experiment)
     section = config[key] | {"line": config["fig3"]} if key == "claims" else config[key]
     simulate, analyse = ESTIMATES[key](_floats(section))
     return START + (simulate if stage == "simulate" else analyse)

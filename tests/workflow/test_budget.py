@@ -57,7 +57,7 @@ def simulate(config, experiment):
 def test_stored_chains_take_what_was_estimated():
     config = load_config({"fig2": {"steps": 1e6}})
     memory, disk = simulate(config, "fig2_diffusive_failure")
-    estimate = cost(config, "fig2_diffusive_failure", "simulate")
+    estimate = cost(config, "fig2", "simulate")
     assert memory < estimate.memory - START.memory < 2 * memory
     assert disk < estimate.disk < 1.1 * disk
 
@@ -66,7 +66,7 @@ def test_a_scan_holds_one_replica_at_a_time():
     scan = {"sigmas": {"first": 0.01, "last": 1, "points": 2}, "steps": 5e5, "replicas": 30}
     config = load_config({"fig5": scan | ONE_DIM | {"jobs": 1}})
     memory, _ = simulate(config, "fig5_optimal_sigma")
-    estimate = cost(config, "fig5_optimal_sigma", "simulate").memory - START.memory
+    estimate = cost(config, "fig5", "simulate").memory - START.memory
     assert memory < estimate < 8 * 5e5 * 30 / 4
 
 
@@ -81,7 +81,7 @@ def test_the_precision_scan_fits_a_laptop_but_no_login_node(monkeypatch):
     assert config["fig5"]["steps"] * config["fig5"]["replicas"] == 10**9
     free_space(monkeypatch, 1e9)
     check_budget(config, LAPTOP)
-    assert not is_small(cost(config, "fig5_optimal_sigma", "simulate"))
+    assert not is_small(cost(config, "fig5", "simulate"))
 
 
 @pytest.mark.parametrize(

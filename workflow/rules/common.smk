@@ -51,9 +51,10 @@ def refusals():
 
 def needs(experiment, stage):
     """Return a rule's resources. On a cluster, keep it local if it is small and samples nothing."""
-    estimate = cost(config, experiment, stage)
+    key = config_key(experiment)
+    estimate = cost(config, key, stage)
     if stage != "simulate" and is_small(estimate):
-        workflow.localrules(f"{config_key(experiment)}_{stage}")
+        workflow.localrules(f"{key}_{stage}")
     return {"mem_mb": memory_mb(estimate), "runtime": runtime(estimate)}
 
 
