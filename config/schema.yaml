@@ -183,7 +183,8 @@ properties:
           cases:
             type: array
             contains: {required: [dim], properties: {dim: {const: 2}}}
-            description: a list of cases, one of them with dim 2
+            maxContains: 1
+            description: a list of cases, exactly one of them with dim 2
             items:
               type: object
               properties: {dim: *count, sigma: *positive, radial_steps: *count, draws: *steps}
@@ -197,7 +198,8 @@ properties:
           cases:
             type: array
             contains: {required: [slices], properties: {slices: {const: 1}}}
-            description: a list of cases, one of them with 1 slice
+            maxContains: 1
+            description: a list of cases, exactly one of them with 1 slice
             items:
               type: object
               properties: {slices: *count, sigma: *positive, radial_steps: *count, draws: *steps}

@@ -1,7 +1,6 @@
 """Claims that radial updates jump over the barriers that trap HMC."""
 
 from collections.abc import Iterator
-from operator import itemgetter
 from pathlib import Path
 
 from scripts.claims.tables import Record, records
@@ -16,26 +15,29 @@ def _numbers(row: Record) -> Record:
     return {"measured": row["mean"], "error": row["error"], "exact": row["exact"]}
 
 
+def _ranked(results: Path, model: str, sampler: str) -> list[Record]:
+    """Return the estimates in the order of how many standard errors they are off."""
+    rows = records(results, "extra_barriers/summary", model=model, sampler=sampler)
+    return sorted(rows, key=lambda row: abs(row["mean"] - row["exact"]) / row["error"])
+
+
 def _estimates(results: Path, model: str, words: str) -> Iterator[Claim]:
-    """Plain HMC is judged at the least d only: it tunnels by accident more often at a larger d."""
-    rows = records(results, "extra_barriers/summary", model=model, observable="norm_squared")
-    trapped = min((row for row in rows if row["sampler"] == "hmc"), key=itemgetter("dim"))
+    # Not the nearest one: a chain that tunnels once, by accident, has errors that cover anything.
+    plain = _ranked(results, model, "hmc")
+    middle, worst = plain[len(plain) // 2], _ranked(results, model, "hmc_radial")[-1]
     yield Claim(
         id=f"barriers_{model}_trapped",
         where=_WHERE,
-        statement=f"In {words} at d = {trapped['dim']}, plain HMC is trapped and misses <|x|^2>",
+        statement=f"In {words}, plain HMC is trapped: the estimate with the median miss in "
+        f"standard errors, {middle['observable']} at d = {middle['dim']}",
         relation="misses",
-        **_numbers(trapped),
-    )
-    worst = max(
-        records(results, "extra_barriers/summary", model=model, sampler="hmc_radial"),
-        key=lambda row: abs(row["mean"] - row["exact"]) / row["error"],
+        **_numbers(middle),
     )
     yield Claim(
         id=f"barriers_{model}_freed",
         where=_WHERE,
-        statement=f"In {words}, radial updates make every estimate right: the one that is the "
-        f"most standard errors off, {worst['observable']} at d = {worst['dim']}",
+        statement=f"In {words}, radial updates free it: the estimate with the largest miss in "
+        f"standard errors, {worst['observable']} at d = {worst['dim']}",
         **_numbers(worst),
     )
 

@@ -43,7 +43,8 @@ def _efficiencies(results: Path, prefix: str) -> str:
 def _passage(row: Record) -> str:
     if math.isnan(row["trajectories"]):
         return f"{row['start']:g}: {100 * row['arrived']:.0f} % arrive"
-    return f"{row['start']:g}: {with_error(row['trajectories'], row['trajectories_error'])}"
+    error = f" ± {row['trajectories_error']:.0f}" if row["trajectories_error"] >= 1 else ""
+    return f"{row['start']:g}: {row['trajectories']:.0f}{error}"
 
 
 def _approach(results: Path) -> str:
@@ -70,7 +71,7 @@ def _estimates(results: Path) -> str:
                 f"`{radial['model']}`",
                 str(radial["dim"]),
                 f"`{radial['observable']}`",
-                f"{radial['exact']:.4f}",
+                f"{radial['exact']:g}",
                 with_error(plain["mean"], plain["error"]),
                 with_error(radial["mean"], radial["error"]),
                 with_error(radial["tau_int"], radial["tau_int_error"]),
@@ -84,7 +85,7 @@ def _estimates(results: Path) -> str:
 
 def _tuning(results: Path) -> str:
     (best,) = records(results, "extra_barriers/optimum")
-    theirs = with_error(temmen.BEST_SIGMA, temmen.BEST_SIGMA_ERROR)
+    theirs = f"{temmen.BEST_SIGMA:.2f}({100 * temmen.BEST_SIGMA_ERROR:.0f})"
     rows = [["Best sigma", with_error(best["sigma"], best["sigma_error"]), theirs]]
     rows += [
         [

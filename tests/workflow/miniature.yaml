@@ -36,7 +36,7 @@ barriers:
   cos2: {cases: [{dim: 2, sigma: 1.1, radial_steps: 2, draws: 500}]}
   hubbard: {cases: [{slices: 1, sigma: 1.8, radial_steps: 1, draws: 300}]}
   scan: {sigmas: [0.5, 1.8, 6], draws: 300}
-  jobs: 2
+  jobs: 1
   analysis: {shown: 100}
 claims:
   drift: {trials: 1000}
