@@ -20,6 +20,7 @@ from radial_updates._cli.reproduce import TARGETS, workflow_root
 def handover(monkeypatch, tmp_path):
     """Return a function that runs the command and gives what Snakemake would be started with."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", sys.dont_write_bytecode)  # to restore it
     calls = []
     monkeypatch.setattr(os, "execve", lambda _, *call: calls.append(call))
 

@@ -72,6 +72,7 @@ def workflow_root() -> Path:
 
 
 def _run(arguments: argparse.Namespace) -> int:
+    sys.dont_write_bytecode = True  # which would go into the installation
     root, out = workflow_root(), arguments.out.expanduser().absolute()
     options = _options(arguments, root)
     overlay = _save_overlay(_overlay(arguments, root), out)
