@@ -5,8 +5,6 @@ from matplotlib.figure import Figure
 
 from radial_updates._errors import InputError
 from radial_updates._figures import BLUE, VERMILION, save_figure
-from radial_updates._figures import add_headroom as add_headroom
-from radial_updates._figures import plain_ticks as plain_ticks
 from scripts.common.step import Step
 
 #: Colours that mean the same in every figure.

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from scripts.common.layout import ROOT
-from scripts.docs import reproduction
+from scripts.docs import experiments, reproduction
 
-PAGES = {"reproduction.md": reproduction}
+PAGES = {"reproduction.md": reproduction, "experiments.md": experiments}
 
 
 def sections(results: Path) -> Iterator[tuple[Path, str, str]]:

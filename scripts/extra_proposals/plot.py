@@ -1,8 +1,17 @@
 """Draw tau_int over sigma for each step distribution, and the discrete step's lattice."""
 
-from radial_updates._figures import BLUE, EXACT, GREEN, ORANGE, PURPLE, new_figure
+from radial_updates._figures import (
+    BLUE,
+    EXACT,
+    GREEN,
+    ORANGE,
+    PURPLE,
+    add_headroom,
+    new_figure,
+    plain_ticks,
+)
 from radial_updates._recipe.drawing import draw_density, draw_scan
-from scripts.common.plotting import add_headroom, plain_ticks, read, save
+from scripts.common.plotting import read, save
 from scripts.common.step import Step, run
 
 LOOKS = {"normal": (BLUE, "o"), "uniform": (ORANGE, "s"), "bactrian": (GREEN, "D")}

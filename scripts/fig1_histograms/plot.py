@@ -3,10 +3,10 @@
 import math
 import sys
 
-from radial_updates._figures import new_figure
+from radial_updates._figures import add_headroom, new_figure
 from radial_updates._radial.typeset import typeset
 from radial_updates._recipe.drawing import draw_density, draw_histogram
-from scripts.common.plotting import WITH_RADIAL, add_headroom, read, save
+from scripts.common.plotting import WITH_RADIAL, read, save
 from scripts.common.step import Step, run
 
 LARGEST_FLOAT = math.log10(sys.float_info.max)

@@ -1,8 +1,8 @@
 """Draw figure 2: the additive chains, and both updates' histograms under the exact density."""
 
-from radial_updates._figures import ORANGE, PURPLE, new_figure
+from radial_updates._figures import ORANGE, PURPLE, add_headroom, new_figure
 from radial_updates._recipe.drawing import draw_density, draw_histogram
-from scripts.common.plotting import WITH_RADIAL, WITHOUT_RADIAL, add_headroom, read, save
+from scripts.common.plotting import WITH_RADIAL, WITHOUT_RADIAL, read, save
 from scripts.common.step import Step, run
 
 UPDATES = {

@@ -2,8 +2,8 @@
 
 from itertools import cycle
 
-from radial_updates._figures import EXACT, new_figure
-from scripts.common.plotting import MARKERS, add_headroom, read, save
+from radial_updates._figures import EXACT, add_headroom, new_figure
+from scripts.common.plotting import MARKERS, read, save
 from scripts.common.step import Step, run
 
 

@@ -5,9 +5,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from radial_updates._analysis.fit import ansatz_terms
-from radial_updates._figures import EXACT, ORANGE, PURPLE, new_figure
+from radial_updates._figures import EXACT, ORANGE, PURPLE, new_figure, plain_ticks
 from radial_updates._recipe.drawing import draw_scan
-from scripts.common.plotting import MARKERS, plain_ticks, read, save
+from scripts.common.plotting import MARKERS, read, save
 from scripts.common.step import Step, run
 
 PREDICTED_TAU_INT = 2.3  # Corollary 3.18
