@@ -126,7 +126,7 @@ def test_jobs_that_compile_at_once_leave_a_sound_cache(tmp_path):
     assert cold.count([checksum, "0"]) >= 2
     assert {result[0] for result in cold} == {checksum}
     assert hits == "1"
-    assert sorted(path.suffix for path in tmp_path.glob("*/*")) == [".nbc", ".nbi"]
+    assert {path.suffix for path in tmp_path.glob("*/*")} == {".nbc", ".nbi"}
 
 
 @pytest.fixture

@@ -83,5 +83,5 @@ def test_an_installation_from_git_runs_without_bytecode(tmp_path):
     """This installs the last commit. Not every installer compiles, so here pip does not."""
     install(tmp_path / "an environment", "--no-compile", f"git+{ROOT.as_uri()}")
     # Python caches the command's first few modules before any of them can object.
-    call(tmp_path / "an environment/bin/radial-updates", "--version")
+    call(tmp_path / "an environment/bin/radial-updates", "--version", env={})
     assert "figures/fig1_histograms.png" in reproduce(tmp_path / "an environment", "fig1")
