@@ -28,21 +28,26 @@ def _call(_context: Any, address: Any, z: Any, value: Any, noise: Any, rest: Any
 
 @numba.njit(cache=True, nogil=True)
 def metropolis(
-    trial: int, state: Array, steps: Array, rng: np.random.Generator, chain: Array
+    trial: int, state: Array, sigma: float, steps: Array, rng: np.random.Generator, chain: Array
 ) -> tuple[int, int]:
     """Fill ``chain`` with z, and return the numbers of accepted and of unresolved proposals.
 
     ``state`` holds z, V_eff and its noise, and is advanced. ``trial`` returns the change of V_eff,
     and writes V_eff, its noise and whether rounding leaves the change resolved. That flag has a
     branch of its own, so that the unpredictable one need not wait for the noise bound.
+
+    ``steps`` are in units of sigma. If there are none, normal ones are drawn here, each a step
+    ahead: the processor does that while it waits for ``trial``.
     """
     z, value, noise = state[0], state[1], state[2]
     proposed = np.empty(3)
     accepted = unresolved = 0
+    step = steps[0] if steps.size else rng.standard_normal()
     for t in range(chain.size):
-        candidate = z + steps[t]
+        candidate = z + sigma * step
         change = _call(trial, candidate, value, noise, proposed)
         threshold = rng.standard_exponential()  # e^-change >= u is change <= -ln u
+        step = steps[t + 1] if t + 1 < steps.size else rng.standard_normal()
         if not proposed[2]:
             unresolved += 1
         elif change <= threshold:
@@ -51,11 +56,3 @@ def metropolis(
         chain[t] = z
     state[0], state[1], state[2] = z, value, noise
     return accepted, unresolved
-
-
-@numba.njit(cache=True, nogil=True)
-def normals(rng: np.random.Generator, out: Array) -> Array:
-    """Fill ``out`` with the numbers of ``rng.standard_normal``, in a third of NumPy's time."""
-    for i in range(out.size):
-        out[i] = rng.standard_normal()
-    return out

@@ -7,7 +7,7 @@ import numpy as np
 
 from radial_updates._errors import InputError, positive_number
 from radial_updates._radial.formula import Formula, parse
-from radial_updates._radial.rounding import Rounded
+from radial_updates._radial.rounding import Rounded, noise_of
 from radial_updates._radial.substitutions import (
     SUBSTITUTIONS,
     Substitution,
@@ -53,11 +53,11 @@ class Target:
         with np.errstate(all="ignore"):
             # ln r counts as exact: its own rounding moves V and d ln r alike.
             argument = z if self.on_line else self.substitution.log_radius(z)
-            potential = self.formula(Rounded(argument), self.dim)
-            result: Numeric = np.where(np.isnan(potential), math.inf, potential)
+            result = self.formula(Rounded(argument), self.dim)
+            undefined = np.isnan(argument) | np.isnan(result.value)
             if not self.on_line:
                 result = result - log_jacobian(self.substitution, z, Rounded(argument), self.dim)
-            return np.where(np.isnan(argument), math.inf, result.value), result.noise
+            return np.where(undefined, math.inf, result.value), noise_of(result)
 
 
 def make_target(formula: str, dim: int, substitution: str | Substitution) -> Target:

@@ -3,19 +3,18 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
-from types import SimpleNamespace
 
 import numpy as np
 
 from radial_updates._errors import InputError
 from radial_updates._radial.acceptance import NOISE_TOLERANCE, is_resolved
-from radial_updates._radial.kernel import metropolis, normals
+from radial_updates._radial.kernel import metropolis
 from radial_updates._radial.machine import MachineCode, compile_function
-from radial_updates._radial.proposals import as_proposal
+from radial_updates._radial.proposals import as_proposal, normal
 from radial_updates._radial.target import Target
 from radial_updates._types import Array, Numeric
 
-#: Random numbers are drawn in blocks that stay in the processor's cache.
+#: Steps are drawn in blocks that stay in the processor's cache; between two, Ctrl-C is heard.
 _BLOCK = 32768
 
 
@@ -58,12 +57,12 @@ def walk(
     """Take ``steps`` Metropolis steps from z, which is not itself recorded."""
     draw, trial = as_proposal(proposal), _compile_trial(target)
     state = np.array(_start(target, z))
-    source = SimpleNamespace(standard_normal=lambda n: normals(rng, np.empty(n)), random=rng.random)
     chain = np.empty(steps)
     accepted = unresolved = 0
     for first in range(0, steps, _BLOCK):
         block = chain[first : first + _BLOCK]
-        counts = metropolis(trial.address, state, sigma * draw(source, block.size), rng, block)
+        drawn = np.empty(0) if draw is normal else draw(rng, block.size)
+        counts = metropolis(trial.address, state, float(sigma), drawn, rng, block)
         accepted, unresolved = accepted + counts[0], unresolved + counts[1]
     chain.flags.writeable = False
     return Chain(
