@@ -91,14 +91,18 @@ properties:
       potential: *radial
       dims:
         type: object
-        properties: {first: *count, last: *count, points: *count}
+        properties:
+          first: *count
+          last: *count
+          points: &points
+            {type: integer, minimum: 1, maximum: 10000, description: a whole number from 1 to 10000}
       sigmas: &grid
         type: object
         properties: {first: *positive, last: *positive, points: *several}
       steps: *steps
       replicas: *count
       max_lag: *count
-      jobs: *count
+      jobs: *points
       analysis:
         type: object
         properties:
@@ -166,7 +170,7 @@ properties:
                 leapfrog_steps: *count
                 limit: *count
                 starts: *positives
-      jobs: *count
+      jobs: *points
       analysis:
         type: object
         properties:
@@ -206,7 +210,7 @@ properties:
       scan:
         type: object
         properties: {sigmas: *positives, draws: *steps}
-      jobs: *count
+      jobs: *points
       analysis:
         type: object
         properties: {window_factor: *window, shown: *several}

@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 
 from radial_updates._errors import InputError
 from radial_updates._figures import BLUE, VERMILION, save_figure
+from radial_updates._files.store import rebuild_advice
 from scripts.common.step import Step
 
 #: Colours that mean the same in every figure.
@@ -19,9 +20,7 @@ def read(step: Step, name: str) -> pd.DataFrame:
     try:
         return pd.read_csv(path)
     except (OSError, ValueError) as error:
-        raise InputError(
-            f"cannot read {path} ({error}). Rebuild it with: snakemake --cores all --force {path}"
-        ) from None
+        raise InputError(f"cannot read {path} ({error}). {rebuild_advice(path)}") from None
 
 
 def save(step: Step, figure: Figure) -> None:

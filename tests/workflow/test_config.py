@@ -29,6 +29,7 @@ def test_numbers_however_they_are_typed(steps):
         ({"fig2": {"potential": "ln(1 + r)"}}, "fig2.potential: V = ln(1 + r) is not normalisable"),
         ({"fig3": {"panels": [{"potential": "z", "steps": 100}]}}, "fig3.panels[0].potential"),
         ({"fig3": {"panels": [{"potential": "z^2"}]}}, "fig3.panels[0].steps is missing"),
+        ({"fig5": {"dims": {"points": 1e12}}}, "fig5.dims.points accepts a whole number from 1"),
         ({"fig4": 3}, "fig4 accepts a mapping"),
         ({"fig5": {"analysis": {"shown_dims": [7]}}}, "fig5.analysis.shown_dims accepts"),
         ({"studies": [{"name": "../a", "potential": "r", "dim": 1}]}, "studies[0].name accepts"),

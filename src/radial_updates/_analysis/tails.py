@@ -20,6 +20,8 @@ def tail_warnings(replicas: Sequence[Array], tau_int: float) -> tuple[str, ...]:
     power of ln(x / threshold) over the tail. Unlike M1 alone, it is near 0 for exponential tails.
     """
     distances = np.concatenate(replicas) / 2  # Halved, so that no difference overflows.
+    if np.all((distances == distances.min()) | (distances == distances.max())):
+        return ()  # An indicator has no tail, and its ties would make the selections below slow.
     distances -= np.median(distances)
     np.abs(distances, out=distances)
     count = min(len(distances) // 5, int(10 * math.sqrt(len(distances))))
