@@ -86,8 +86,7 @@ def potential_quantiles(
     span = width * math.ceil((abs(start) + 4 * sigma * math.sqrt(steps)) / width)
     z, moves = _band(target, start - span - width / 2, start + span, width, sigma)
     generator, identity = _generator(moves).T.tocsc(), sparse.eye_array(z.size, format="csc")
-    energies = energy(target, z)
-    order = np.argsort(energies)
+    levels, level_of_cell = np.unique(energy(target, z), return_inverse=True)  # z and -z may tie
     law = np.where(np.abs(z - start) < width / 2, 1.0, 0.0)
     times, quantiles, stride = [0], [energy(target, np.full(probabilities.size, start))], 1
     while times[-1] < steps:
@@ -95,8 +94,8 @@ def potential_quantiles(
         while times[-1] < min(steps, 100 * stride):
             law = implicit.solve(law - (stride - 1) / 2 * (generator @ law))
             times.append(times[-1] + stride)
-            below = np.cumsum(law[order]) - law[order] / 2
-            quantiles.append(np.interp(probabilities, below, energies[order]))
+            masses = np.bincount(level_of_cell, law)
+            quantiles.append(np.interp(probabilities, np.cumsum(masses) - masses / 2, levels))
         stride *= 2
     return np.array(times), np.array(quantiles)
 
