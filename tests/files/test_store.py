@@ -31,6 +31,16 @@ def test_the_content_comes_back(path):
     assert_whole(load_chains(path))
 
 
+def test_format_version_1_keeps_opening(tmp_path):
+    """Written here member by member, so that no change of the writer can hide a break."""
+    header = '{"format_version": 1, "seed": 3, "parameters": {"dim": 2}, "arrays": 2}'
+    members = {"__radial_updates__": header, "series/z": [1.0, 2.0], "summaries/acceptance": 0.5}
+    np.savez(tmp_path / "old.npz", **members)
+    content = {"series": {"z": [1.0, 2.0]}, "summaries": {"acceptance": 0.5}}
+    stored = vars(load_chains(tmp_path / "old.npz"))
+    np.testing.assert_equal(stored, {"seed": 3, "parameters": {"dim": 2}} | content)
+
+
 def test_the_bytes_do_not_depend_on_the_time(path, monkeypatch):
     before = path.read_bytes()
     monkeypatch.setattr(time, "time", lambda: 1e9)

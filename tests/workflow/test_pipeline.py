@@ -126,5 +126,5 @@ def test_the_report_is_one_file_with_every_figure(run):
     snakemake(run, "--report", "report.html", *STUDY, root=run)
     page = (run / "report.html").read_text(encoding="utf-8")
     figures = [path.name for path in run.glob("figures/*.png")]
-    assert [name for name in [*figures, "claims.csv"] if name not in page] == []
+    assert [name for name in [*figures, "claims.html"] if name not in page] == []
     assert page.count("data:image/png") >= len(figures)

@@ -52,6 +52,7 @@ rule claims_judge:
         [analysis.output for analysis in JUDGED],
     output:
         reported(RESULTS / "claims.csv", "claims", caption="claims"),
+        reported(RESULTS / "claims.html", "claims", caption="claims"),
     log:
         "logs/claims/judge.log",
     conda:

@@ -16,23 +16,22 @@ _LN10 = math.log(10)
 
 @dataclass(frozen=True)
 class Axis:
-    """A histogram's variable, as a function of ln r and back, and the range that it shows."""
+    """A histogram's variable, its map to ln r, and the range that it shows."""
 
     name: str
-    from_log_radius: Callable[[Array], Array]
     to_log_radius: Callable[[Array], Array]
-    low: float = 0.0
-    high: float = 0.0
+    low: float
+    high: float
 
 
 def choose_axis(law: Law, tail: float = 2e-4) -> Axis:
     """Return the plainest variable that shows all of the law but ``tail`` at either end."""
     low, median, high = law.quantile([tail, 0.5, 1 - tail])
     if high - median < math.log(20) and abs(median) < 600:
-        return Axis("r", np.exp, np.log, math.exp(low), math.exp(high))
+        return Axis("r", np.log, math.exp(low), math.exp(high))
     if max(-low, high) - abs(median) < 30 * np.ptp(law.quantile([0.1, 0.9])):
-        return Axis("log10 r", lambda x: x / _LN10, lambda y: y * _LN10, low / _LN10, high / _LN10)
-    return Axis("asinh(ln r)", np.arcsinh, np.sinh, math.asinh(low), math.asinh(high))
+        return Axis("log10 r", lambda y: y * _LN10, low / _LN10, high / _LN10)
+    return Axis("asinh(ln r)", np.sinh, math.asinh(low), math.asinh(high))
 
 
 def histogram(log_radius: Array, law: Law, axis: Axis, bins: int) -> list[Row]:
