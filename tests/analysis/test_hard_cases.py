@@ -175,3 +175,9 @@ def test_any_finite_series_has_a_finite_error_and_no_negative_tau(replicas):
     estimate = gamma_method(replicas)
     assert math.isfinite(estimate.mean) and 0 <= estimate.error < math.inf
     assert estimate.tau_int > 0 or kinds(estimate) == ["constant"]
+
+
+def test_an_ensemble_of_more_walkers_than_steps_passed_the_wrong_way_round():
+    walkers = np.array([ar1(0.8, 200, seed) for seed in range(256)])
+    assert "replicas correlated" in kinds(gamma_method(walkers.T))
+    assert "replicas correlated" not in kinds(gamma_method(walkers[:200]))

@@ -221,3 +221,22 @@ def test_reads_a_pipe_and_loads_only_numpy():
 def test_help_loads_no_numpy():
     out, modules = in_new_process(["--help"])
     assert "examples:" in out and "numpy" not in modules
+
+
+@pytest.mark.parametrize("interleaved", [True, False])
+def test_a_chain_column_splits_a_table_into_replicas(run, interleaved):
+    rows = [(chain, draw, x) for chain, xs in enumerate((X, Y)) for draw, x in enumerate(xs)]
+    rows.sort(key=lambda row: row[interleaved])
+    write(Path("tidy.csv"), text_of(".chain,draw,x", lines_of(np.array(rows), spelling="{:.17g}")))
+    status, out, err = run("tidy.csv", "--discard", "10", "--format", "json")
+    _, found = json.loads(out)
+    assert (status, found["column"], found["warnings"]) == (0, "x", [])
+    assert found["tau_int"] == pytest.approx(gamma_method([X[10:], Y[10:]]).tau_int)
+    assert err.count("splits it into 2 replicas") == 1
+
+
+def test_a_transposed_table_is_named(run):
+    np.savetxt("wide.txt", [X, Y])
+    for options, advice in (([], "save it transposed"), (["--time-axis", "1"], "is text")):
+        status, _, err = run("wide.txt", *options)
+        assert (status, advice in err) == (2, True)

@@ -1,11 +1,16 @@
 """The warnings of the Gamma method that need the chain itself."""
 
+import math
+from itertools import pairwise
+
 from radial_updates._analysis.agreement import SMALLEST_Q
 from radial_updates._analysis.counter import as_counter, broken_counter_warning
 from radial_updates._analysis.equilibrium import equilibrium_warnings
 from radial_updates._analysis.replicas import Centred, replica_name
 from radial_updates._analysis.tails import has_outlier, tail_warnings
 from radial_updates._types import Array
+
+_MANY_REPLICAS = 20
 
 
 def counter_warnings(replicas: list[Array]) -> tuple[str, ...]:
@@ -35,4 +40,20 @@ def chain_warnings(
         warnings += (
             f"replicas disagree: Q = {q:.2g}, so their means differ by more than their errors",
         )
-    return warnings
+    return warnings + _neighbour_warnings(chain.deviations, variance, tau_int)
+
+
+def _neighbour_warnings(
+    deviations: list[Array], variance: float, tau_int: float
+) -> tuple[str, ...]:
+    """Warn if each of many replicas resembles the next, as the steps of an ensemble do."""
+    if len(deviations) < _MANY_REPLICAS or len(set(map(len, deviations))) > 1:
+        return ()
+    pairs = (len(deviations) - 1) * len(deviations[0])
+    correlation = sum(a @ b for a, b in pairwise(deviations)) / pairs / variance
+    if correlation < max(0.1, 5 * math.sqrt(2 * tau_int / pairs)):
+        return ()
+    return (
+        f"replicas correlated: neighbours have a correlation of {correlation:.2f}, so the error is "
+        "too small; if each row is one step of all walkers, transpose the array",
+    )

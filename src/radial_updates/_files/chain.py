@@ -49,6 +49,8 @@ class ChainFile:
     lines: NDArray[np.int32] | None = None
     #: The name of the column that counts repeats, where the file's format says so.
     weights: str | None = None
+    #: The name of the column that tells this chain from the others in its table.
+    split_by: str | None = None
 
 
 def check_size(name: str, length: float, columns: int) -> None:

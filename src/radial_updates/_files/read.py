@@ -1,5 +1,6 @@
 """Read a user's chain file. Its content decides the format, whatever its suffix."""
 
+from radial_updates._errors import InputError
 from radial_updates._files.chain import ChainFile, Dialect
 from radial_updates._files.source import display_name, read_bytes
 from radial_updates._files.text import read_text
@@ -10,6 +11,8 @@ def read_chain(source: str, dialect: Dialect) -> ChainFile:
     notes: list[str] = []
     data, name = read_bytes(source, notes), display_name(source)
     if not data.startswith((b"\x93NUMPY", b"PK\x03\x04", b"PK\x05\x06", b"\x89HDF")):
+        if dialect.time_axis == 1:
+            raise InputError(f"{name} is text, in which each row is a step: omit --time-axis")
         return read_text(data, name, dialect, notes)
 
     from radial_updates._files import arrays

@@ -4,6 +4,7 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
+from radial_updates._analysis.replicas import SHORTEST
 from radial_updates._cli.analyse.output import print_notes, print_refusals, print_results, printable
 from radial_updates._cli.analyse.results import analyse_column
 from radial_updates._errors import InputError
@@ -11,6 +12,10 @@ from radial_updates._files.chain import Dialect, check_size, check_total, excerp
 from radial_updates._files.read import read_chain
 from radial_updates._files.selection import Selection, find_column, is_label, listed, select
 from radial_updates._files.source import STDIN, display_name
+from radial_updates._files.stacked import unstack
+
+#: A very short table with more columns than this has probably been saved transposed.
+_WIDEST = 50
 
 
 def run(arguments: Namespace) -> int:
@@ -23,8 +28,9 @@ def run(arguments: Namespace) -> int:
 
 
 def _analyse(arguments: Namespace) -> int:
-    files = _read(arguments)
-    notes = [f"{each.file.name}: {note}" for each in files for note in each.file.notes]
+    by_source = _read(arguments)
+    files = [each for chains in by_source for each in chains]
+    notes = list({f"{each.file.name}: {note}": 0 for each in files for note in each.file.notes})
     try:
         names = _chosen(files, arguments.column) or _shared(files, arguments.compare, notes)
     finally:
@@ -32,7 +38,7 @@ def _analyse(arguments: Namespace) -> int:
     steps = sum(each.size(name) for name in names for each in files)
     check_size(listed([each.file.name for each in files]), steps / len(names), len(names))
 
-    data_sets = [[each] for each in files] if arguments.compare else [files]
+    data_sets = by_source if arguments.compare else [files]
     restarts = [[w for each in group for w in each.broken_counters()] for group in data_sets]
     results = [
         analyse_column(group, name, arguments.window_factor, warnings)
@@ -48,7 +54,8 @@ def _analyse(arguments: Namespace) -> int:
     return 2 if print_refusals(results) else 0
 
 
-def _read(arguments: Namespace) -> list[Selection]:
+def _read(arguments: Namespace) -> list[list[Selection]]:
+    """Return the chains of each file."""
     sources = arguments.files or [STDIN]
     if STDIN in sources and (sys.stdin is None or (not arguments.files and sys.stdin.isatty())):
         raise InputError("name a chain file, or pipe one in; --help shows examples")
@@ -67,13 +74,19 @@ def _read(arguments: Namespace) -> list[Selection]:
         if source == STDIN and STDIN in seen:
             raise InputError("standard input is given twice")
         file = read_chain(source, dialect)
+        if file.lines is not None and len(file.lines) < SHORTEST and len(file.columns) > _WIDEST:
+            raise InputError(
+                f"{file.name} has only {len(file.lines)} rows, but {len(file.columns)} columns: "
+                "too short. If each row is a chain, save it transposed, or as .npy"
+            )
         identity = source if source == STDIN else str(Path(source).resolve())
         if identity in seen and not arguments.compare:
             raise InputError(f"{display_name(source)} is given twice, but replicas must differ")
         seen.add(identity)
         values += sum(column.values.size for column in file.columns)
         check_total(f"the files up to {file.name}", values)
-        files.append(select(file, arguments.weights, arguments.discard, arguments.thin))
+        steps = arguments.weights, arguments.discard, arguments.thin
+        files.append([select(chain, *steps) for chain in unstack(file)])
     return files
 
 
@@ -112,7 +125,7 @@ def _shared(files: list[Selection], compare: bool, notes: list[str]) -> list[str
     if labels:
         examples = [f"{n} ({excerpt(next(iter(first.columns[n].texts.values())))})" for n in labels]
         notes.append(f"left out the column(s) of text: {listed(examples)}")
-    left_out = {*labels, first.file.weights}
+    left_out = {*labels, first.file.weights, first.file.split_by}
     names = [name for name in everywhere if name not in left_out]
     if not names:
         raise InputError(f"{first.file.name} has no column of numbers to analyse")
