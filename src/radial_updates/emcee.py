@@ -22,6 +22,7 @@ __all__ = ["RadialMove"]
 #: A random walk mixes best with steps of about 2.4 standard deviations, and a normal law has
 #: 1.48 median absolute deviations in each.
 _SIGMA_PER_DEVIATION = 2.4 * 1.48
+_PATIENCE = 100
 
 
 class RadialMove(emcee.moves.Move):
@@ -56,12 +57,15 @@ class RadialMove(emcee.moves.Move):
         self._scale = scale
         self._substitution = as_substitution(substitution)
         self._proposal = as_proposal(proposal)
+        self._steps_alone = 0.0
+        self._left: Array | None = None
 
     def propose(self, model: Any, state: Any) -> tuple[Any, NDArray[np.bool_]]:
         """Update every walker once, and tell which ones moved. emcee calls this."""
         walkers = len(state.coords)
         if walkers < 2:
             raise InputError("RadialMove needs at least 2 walkers")
+        self._warn_if_alone(state.coords)
         accepted = np.zeros(walkers, dtype=bool)
         half = model.random.permutation(walkers) < walkers // 2
         for moving in (half, ~half):
@@ -73,7 +77,20 @@ class RadialMove(emcee.moves.Move):
                 probabilities = [acceptance_probability(*step) for step in steps]
             accepted[moving] = model.random.random(len(current)) < probabilities
             state = self.update(state, proposed, accepted, moving)
+        self._left = state.coords.copy()
         return state, accepted
+
+    def _warn_if_alone(self, coords: Array) -> None:
+        """Warn once if no other move has touched the walkers since the start."""
+        if self._left is not None and not np.array_equal(coords, self._left):
+            self._steps_alone = math.inf
+        self._steps_alone += 1
+        if self._steps_alone == _PATIENCE:
+            warnings.warn(
+                f"no other move has changed a walker in {_PATIENCE} steps. RadialMove keeps "
+                "directions, so alone it gives wrong draws: mix it with StretchMove or DEMove",
+                stacklevel=2,
+            )
 
     def _moved(self, current: Array, others: Array, rng: Any) -> tuple[Array, Array]:
         """Return the proposed points and ln of their ratios of Jacobians."""

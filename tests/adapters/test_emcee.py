@@ -136,3 +136,11 @@ def test_a_walker_at_the_centre_waits_for_another_move():
 def test_bad_settings(settings, message):
     with pytest.raises(InputError, match=message):
         ensemble(cauchy, np.eye(8, 3), RadialMove(**settings), 1)
+
+
+def test_the_move_warns_only_if_it_is_alone(recwarn):
+    start = np.random.default_rng(1).normal(size=(8, 3))
+    ensemble(cauchy, start, [(RadialMove(), 0.9), (emcee.moves.StretchMove(), 0.1)], 200)
+    assert not [caught for caught in recwarn if "no other move" in str(caught.message)]
+    with pytest.warns(UserWarning, match="no other move"):
+        ensemble(cauchy, start, RadialMove(), 100)

@@ -153,3 +153,13 @@ def test_a_constant_that_drowns_the_potential():
 def test_a_bug_in_the_potential_is_not_swallowed():
     with pytest.raises(ValueError, match="reshape"):
         sample(lambda x: harmonic(x) if x[0] < 2.5 else x.reshape(3), np.zeros(2), **SHORT)
+
+
+def test_radial_updates_alone_are_not_enough():
+    with pytest.warns(UserWarning, match="never change the direction"):
+        compose(harmonic, np.ones(3), [Radial()], **SHORT)
+
+
+def test_a_potential_that_also_returns_its_gradient():
+    with pytest.raises(InputError, match="V alone"):
+        sample(lambda x: (harmonic(x), x), np.ones(3))

@@ -21,6 +21,11 @@ from radial_updates._types import Array
 OwnUpdate: TypeAlias = Callable[[Array, np.random.Generator], ArrayLike]
 Update: TypeAlias = HMC | Radial | OwnUpdate
 
+_NEVER_TURNS = (
+    "Radial updates alone never change the direction of x, so each chain samples only one ray. "
+    "Add HMC() or an update of your own."
+)
+
 
 def compose(
     potential: Potential,
@@ -52,7 +57,8 @@ def compose(
         ComposedChain(Target(potential, gradient), x, rng, updates)
         for x, rng in zip(starts, generators(seed, len(starts)), strict=True)
     ]
-    return drive(walkers, draws, warmup, pool, progress)
+    never_turns = all(isinstance(update, Radial) for update in updates)
+    return drive(walkers, draws, warmup, pool, progress, [_NEVER_TURNS] * never_turns)
 
 
 class ComposedChain(Chain):

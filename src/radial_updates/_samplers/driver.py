@@ -69,18 +69,25 @@ def generators(seed: int | np.random.Generator | None, count: int) -> list[np.ra
     try:
         return np.random.default_rng(seed).spawn(count)
     except (TypeError, ValueError):
-        raise InputError(f"seed must be a whole number of at least 0, not {seed!r}") from None
+        raise InputError(
+            f"seed must be a whole number of at least 0 or a np.random.Generator, not {seed!r}"
+        ) from None
 
 
 def drive(
-    chains: Sequence[Chain], draws: int, warmup: int, pool: Pool | None, progress: bool
+    chains: Sequence[Chain],
+    draws: int,
+    warmup: int,
+    pool: Pool | None,
+    progress: bool,
+    known_doubts: Sequence[str] = (),
 ) -> Run:
     """Warm the chains up, freeze their tuning, sample, and judge the result."""
     chains, draws = list(chains), whole_number("draws", draws)
     if pool is not None and not hasattr(pool, "map"):
         raise InputError(f"pool must have a map method, like a ProcessPoolExecutor, not {pool!r}")
     points, values = _storage(len(chains), draws, chains[0].x.size)
-    done, doubts = 0, []
+    done, doubts = 0, list(known_doubts)
     # tqdm takes disable=None to mean "unless on a terminal".
     with tqdm(desc="warm-up", total=warmup + draws, disable=None if progress else True) as bar:
         for block, _ in _blocks(chains, warmup, True, pool):

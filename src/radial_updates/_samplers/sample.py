@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from radial_updates._errors import InputError, whole_number
-from radial_updates._radial.proposals import as_proposal
+from radial_updates._errors import InputError, one_of, whole_number
+from radial_updates._radial.proposals import PROPOSALS, as_proposal
 from radial_updates._radial.substitutions import Substitution, as_substitution
 from radial_updates._samplers.driver import Chain, Pool, drive, generators
 from radial_updates._samplers.frame import Frame, polar
@@ -71,9 +71,9 @@ def sample(
 
 def _ergodic(substitution: Substitution, proposal: str) -> Substitution:
     """Refuse radial steps that miss some radii, since no other update here changes the radius."""
-    as_proposal(proposal)
     if proposal == "discrete":
         raise InputError("proposal 'discrete' never leaves a lattice of radii: use 'bactrian'")
+    one_of("proposal", proposal, {name: name for name in PROPOSALS if name != "discrete"})
     with np.errstate(all="ignore"):
         if not np.isfinite(substitution.inverse(np.array([-10.0, 10.0]))).all():
             raise InputError(

@@ -41,9 +41,12 @@ def start_value(potential: Potential, x: Array, name: str) -> float:
     if not callable(potential):
         raise InputError(f"potential must be a function x -> -ln p(x), not {potential!r}")
     try:
-        result = np.asarray(potential(x.copy()))
+        returned = potential(x.copy())
     except (ArithmeticError, IndexError, ValueError) as error:
         raise InputError(f"the potential fails at {name}, of shape {x.shape}: {error!r}") from error
+    if isinstance(returned, tuple) and len(returned) > 1:
+        raise InputError("the potential must return V alone: pass its gradient as gradient=")
+    result = np.asarray(returned)
     if result.size != 1 or result.dtype.kind not in "fiu":
         found = repr(result.item()) if result.size == 1 else f"an array of shape {result.shape}"
         raise InputError(f"the potential must return one real number, but returned {found}")
