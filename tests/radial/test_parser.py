@@ -47,6 +47,7 @@ def test_formulas_are_read_as_meant(text, value):
     ("text", "place", "advice"),
     [
         ("r^2 + sinn(r)", 6, "did you mean sin"),
+        ("np.log(r)", 0, "not np.log"),
         ("x^2", 0, "write r"),
         ("r^1,5", 3, "decimals with a point"),
         ("ln(1 + r", 8, "closing"),

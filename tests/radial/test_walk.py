@@ -110,6 +110,15 @@ def test_discrete_steps_stay_on_a_lattice_and_say_so():
     assert np.ptp(chain.z) > 1
 
 
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [({"sigma": 1e4}, "hardly moves"), ({"substitution": "identity"}, "too mild.*use exp_sinh")],
+)
+def test_poor_choices_give_a_warning(options, cause):
+    with pytest.warns(UserWarning, match=cause):
+        ru.sample_radius("ln(1 + r^1.1)", steps=10_000, seed=7, **{"sigma": 1} | options)
+
+
 def test_the_seed_fixes_the_chain():
     a, b, c = (ru.sample_radius("r", 2, 1000, seed=s, sigma=1).log_radius for s in (8, 8, 9))
     assert (a == b).all()

@@ -46,6 +46,16 @@ def test_sample_radius_makes_the_same_choices():
     assert (chain.substitution, chain.sigma) == (summary["substitution"], summary["sigma"])
 
 
+def test_a_study_replaces_an_earlier_one_but_no_other_file(tmp_path):
+    found = study("r", 5, 1000, seed=2)
+    for _ in range(2):
+        found.write(tmp_path)
+    (tmp_path / "summary.csv").write_text("my,own\n1,2\n")
+    with pytest.raises(ru.InputError, match="not from a study"):
+        found.write(tmp_path)
+    assert (tmp_path / "summary.csv").read_text() == "my,own\n1,2\n"
+
+
 def test_a_chain_that_stays_in_one_well_gets_a_warning():
     found = study("-ln(exp(-1e6 (r - 1)^2) + exp(-1e6 (r - 1000)^2))", 1, 2000, seed=3)
     assert any("misses the exact law" in warning for warning in found.warnings)

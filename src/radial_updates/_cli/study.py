@@ -1,6 +1,7 @@
 """``radial-updates study``: the update that suits a user's potential."""
 
 import argparse
+import math
 import re
 import sys
 import textwrap
@@ -69,21 +70,22 @@ def _run(arguments: argparse.Namespace) -> int:
 
 
 def _describe(row: Mapping[str, Any]) -> str:
-    def beside_exact(name: str, digits: int = 4) -> str:
-        error, exact = row.get(f"{name}_error"), row[f"exact_{name}"]
-        measured = f"{row[name]:.{digits}g}" + (f" +- {error:.2g}" if error else "")
-        return measured + ("" if exact is None else f" (exact: {exact:.{digits}g})")
+    def beside_exact(name: str) -> str:
+        error, exact = row.get(f"{name}_error", 0), row[f"exact_{name}"]
+        places = max(1 - math.floor(math.log10(error)), 0) if error > 0 else 3
+        measured = f"{row[name]:.{places}f}" + (f" +- {error:.{places}f}" if error > 0 else "")
+        return measured + ("" if exact is None else f" (exact: {exact:.{places}f})")
 
     observable = row["observable"]
     lines = {
         "substitution": row["substitution"],
         "why": row["reason"],
         "sigma": f"{row['sigma']:.4g}",
-        "acceptance": beside_exact("acceptance", 3),
+        "acceptance": beside_exact("acceptance"),
         "observable": observable
         + ("" if observable == "r" else ", since r has no variance that a chain could measure"),
         "tau_int": beside_exact("tau_int"),
-        "median ln r": beside_exact("median_log_radius", 7),
+        "median ln r": beside_exact("median_log_radius"),
     }
     return "\n".join(
         textwrap.fill(text, 100, initial_indent=f"{name:14}", subsequent_indent=" " * 14)

@@ -167,6 +167,8 @@ def _unknown_name(name: str) -> str:
     known = [*VARIABLES, "d", *CONSTANTS, *FUNCTIONS]
     if name == "x":
         return "unknown name 'x': write r for the radius |x|"
+    if name in ("np", "numpy", "math"):
+        return f"unknown name {name!r}: write log(r), not {name}.log(r)"
     if close := get_close_matches(name.lower(), known, n=1, cutoff=0.5):
         return f"unknown name {name!r}: did you mean {close[0]}?"
     return f"unknown name {name!r}: the names are {', '.join(known)}"

@@ -18,6 +18,10 @@ from radial_updates._recipe.tails import choose_substitution
 
 #: z and ln r, and the temporary array between them.
 _BYTES_PER_STEP = 24
+#: How many exponentials lie between z and a large r. One too few only slows the way in from far
+#: out; with two too few the chain diffuses, as in the paper's figure 2.
+_EXPONENTIALS = {"identity": 0, "exp": 1, "exp_z_minus_exp": 1, "exp_exp": 2, "exp_sinh": 2}
+_EXPONENTIALS |= {"exp_sinh_sinh": 3}
 
 
 def sample_radius(
@@ -43,7 +47,7 @@ def sample_radius(
             V behaves at 0 and at infinity.
         sigma: The standard deviation of a step in z. By default it minimises the exact tau_int.
         proposal: ``normal``, ``uniform``, ``bactrian`` or ``discrete``.
-        start: The first radius, or the first z for a formula in z. By default, near the mode.
+        start: The first radius, or the first z for a formula in z. By default, one in the bulk.
 
     Raises:
         InputError: The formula has a mistake, the law is not normalisable, or an argument is bad.
@@ -60,7 +64,8 @@ def sample_radius(
         sigma = tune(target, proposal).sigma
     z = _typical_z(target) if start is None else target.locate(start)
     chain = walk(target, z, steps, positive_number("sigma", sigma), rng, proposal)
-    chain = replace(chain, warnings=chain.warnings + _blind_spots(target, proposal))
+    doubts = _blind_spots(target, proposal) + _poor_choices(chain, mildest)
+    chain = replace(chain, warnings=chain.warnings + doubts)
     for message in chain.warnings:
         warnings.warn(message, UserWarning, stacklevel=2)
     return chain
@@ -94,4 +99,18 @@ def _blind_spots(target: Target, proposal: str) -> tuple[str, ...]:
                 f"substitution {target.substitution.name} does not reach every radius: "
                 "the chain samples the law restricted to those that it does"
             )
+    return tuple(found)
+
+
+def _poor_choices(chain: Chain, mildest: str) -> tuple[str, ...]:
+    found = []
+    if chain.acceptance < 0.01:
+        found.append(
+            f"only {chain.acceptance:.2%} of the steps were accepted, so the chain hardly moves"
+        )
+    if _EXPONENTIALS.get(chain.substitution, math.inf) <= _EXPONENTIALS[mildest] - 2:
+        found.append(
+            f"substitution {chain.substitution} is too mild for this tail, on which the chain only "
+            f"diffuses: use {mildest}"
+        )
     return tuple(found)

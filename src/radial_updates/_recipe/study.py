@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -36,9 +37,17 @@ class Study:
     warnings: tuple[str, ...]
 
     def write(self, folder: Path) -> None:
-        """Write each table as NAME.csv."""
+        """Write each table as NAME.csv, but never over a file that no study wrote."""
+        for name, rows in self.tables.items():
+            _check_replaceable(folder / f"{name}.csv", rows[0])
         for name, rows in self.tables.items():
             write_table(folder / f"{name}.csv", rows, self.digits)
+
+
+def _check_replaceable(path: Path, row: Row) -> None:
+    with suppress(OSError), path.open(encoding="utf-8-sig", errors="replace") as stream:
+        if not set(stream.readline(10_000).strip().split(",")) <= row.keys():
+            raise InputError(f"{path} is not from a study, and would be lost: choose another --out")
 
 
 def study(potential: str, dim: int, steps: int, seed: int) -> Study:

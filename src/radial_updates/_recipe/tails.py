@@ -58,8 +58,11 @@ class Tails:
     @property
     def reason(self) -> str:
         """Why that substitution, in a sentence."""
+        ends = f"as r -> infinity, {self.infinity.growth.value}; as r -> 0, "
+        if self.zero.growth is self.infinity.growth:
+            ends = "as r -> 0 and as r -> infinity, "
         return (
-            f"as r -> infinity, {self.infinity.growth.value}; as r -> 0, {self.zero.growth.value}; "
+            f"{ends}{self.zero.growth.value}; "
             f"{self.substitution} is the mildest substitution under which V_eff grows at least "
             "exponentially wherever z is unbounded"
         )
