@@ -67,7 +67,9 @@ def _explain(error: ValidationError) -> str:
     keys = list(schema.get("properties", ()))
     if error.validator == "additionalProperties":
         unknown = next(str(key) for key in value if key not in keys)
-        hint = "".join(f" (did you mean {key}?)" for key in get_close_matches(unknown, keys, n=1))
+        hint = "".join(
+            f" (did you mean {key}?)" for key in get_close_matches(unknown, keys, 1, 0.7)
+        )
         return f"unknown config key {f'{path}.{unknown}'[1:]}{hint}; accepted: {', '.join(keys)}"
     if error.validator == "required":
         missing = next(key for key in schema["required"] if key not in value)

@@ -64,6 +64,7 @@ def test_the_users_choice_of_cache_is_kept(handover, monkeypatch):
     [
         (["fig6"], "a target must be one of all, paper, fig1"),
         (["--cores", "0"], "--cores must be a whole number of at least 1"),
+        (["--config", "seed=7"], "give --seed"),
         (["--config", "none.yaml"], "cannot read none.yaml"),
         (["--config", "file"], "file must hold lines of the form key: value"),
         (["--profile", "pbs"], "pbs is missing"),

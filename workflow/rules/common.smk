@@ -15,6 +15,7 @@ if not find_spec("radial_updates"):
 sys.path[:0] = [str(workflow.basedir), str(Path(str(workflow.basedir), "src"))]
 
 from radial_updates import InputError
+from radial_updates._files.settings import read_settings
 from radial_updates._files.store import COMMAND_VARIABLE
 from scripts.common.budget import check_budget, is_small, machine_memory_mb, memory_mb, runtime
 from scripts.common.config import load_config
@@ -61,6 +62,8 @@ def needs(experiment, stage):
 with refusals():
     config.update(load_config(overlay=config))
     if workflow.is_main_process:  # and not a job on a cluster, which reads this file again
+        for path in workflow.config_settings.configfiles:
+            read_settings(Path(path))  # Snakemake lets a repeated key drop the earlier one
         # With this limit, Snakemake runs only as many jobs side by side as fit into memory.
         limit = workflow.global_resources.get("mem_mb").value or machine_memory_mb()
         workflow.register_resource("mem_mb", limit)

@@ -24,7 +24,7 @@ TARGETS = {
     "heavy_tails": "heavy tails in many dimensions",
     "barriers": "potential barriers",
     "claims": "the paper's claims, each with a verdict",
-    "studies": "the potentials under `studies` in the config",
+    "studies": "the potentials under `studies` in the config; study_NAME is one of them",
 }
 
 _EXAMPLES = """\
@@ -85,7 +85,8 @@ def _run(arguments: argparse.Namespace) -> int:
 
 def _options(arguments: argparse.Namespace, root: Path) -> list[str]:
     for target in arguments.targets:
-        one_of("a target", target, TARGETS)
+        if not target.startswith("study_"):  # these are named in the config
+            one_of("a target", target, TARGETS)
     options = ["--cores", "all"]
     if arguments.cores is not None:
         cores = str(whole_number("--cores", arguments.cores))
@@ -110,6 +111,8 @@ def _overlay(arguments: argparse.Namespace, root: Path) -> dict[str, Any]:
 
     overlay: dict[str, Any] = {}
     for name in arguments.config:
+        if "=" in name and not Path(name).exists():
+            raise InputError(f"--config takes a YAML file, not {name}; for the seed, give --seed")
         path = root / "config/precision.yaml" if name == "precision" else Path(name).expanduser()
         overlay = merged(overlay, read_settings(path))
     return overlay if arguments.seed is None else overlay | {"seed": arguments.seed}
