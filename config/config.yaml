@@ -110,8 +110,8 @@ barriers:
   cos2:
     leapfrog_steps: 24
     cases:
-      - {dim: 1, sigma: 1.6, radial_steps: 1, draws: 6000}
-      - {dim: 2, sigma: 1.1, radial_steps: 2, draws: 6000}
+      - {dim: 1, sigma: 1.6, radial_steps: 1, draws: 2e4}
+      - {dim: 2, sigma: 1.1, radial_steps: 2, draws: 2e4}
       - {dim: 4, sigma: 0.8, radial_steps: 4, draws: 1e4}
       - {dim: 8, sigma: 0.6, radial_steps: 8, draws: 2e4}
       - {dim: 16, sigma: 0.4, radial_steps: 16, draws: 4e4}

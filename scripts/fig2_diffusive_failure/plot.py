@@ -17,7 +17,7 @@ def main(step: Step) -> None:
 
     left.set_prop_cycle(color=[WITHOUT_RADIAL, ORANGE, PURPLE])
     for replica, series in read(step, "series").groupby("replica"):
-        left.plot(series["step"], series["radius"], linewidth=0.7, label=f"seed {replica}")
+        left.plot(series["step"], series["radius"], linewidth=0.7, label=f"chain {replica}")
     left.set(xlabel="step $t$", ylabel="$r$", title=r"time series of $r \to r + \gamma$")
     left.margins(0)
     add_headroom(left, 0.2)

@@ -16,7 +16,7 @@ def main(step: Step) -> None:
         axes = figure.add_subplot(rows, 2, place)
         chains = series[series["panel"] == panel]
         for replica, chain in chains.groupby("replica"):
-            axes.plot(chain["step"], chain["value"], linewidth=0.7, label=f"seed {replica}")
+            axes.plot(chain["step"], chain["value"], linewidth=0.7, label=f"chain {replica}")
         t = exact["step"]
         axes.plot(t, exact["median"], color=EXACT, label="exact median")
         axes.fill_between(t, exact["q05"], exact["q95"], color="0.87", label="exact 5 % to 95 %")

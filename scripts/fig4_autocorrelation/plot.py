@@ -37,7 +37,7 @@ def main(step: Step) -> None:
     right.plot([], [], color=EXACT, linewidth=0.8, label="lines: exact")
     right.axhline(0, color="grey", linewidth=0.5, zorder=0)
     right.set(xlabel=r"lag $\Delta t$", ylabel=r"$C_r(\Delta t)$")
-    right.legend(loc="upper right")
+    right.legend(loc="best")
     save(step, figure)
 
 
