@@ -1,13 +1,12 @@
 """Time and peak memory of ``radial-updates analyse`` on a text file, as a whole process."""
 
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import Row
+from benchmarks.harness import Row, process_cost
 
 SMALL, LARGE = 1_000_000, 10_000_000
 LONGEST = 1.5
@@ -15,14 +14,6 @@ REPEATS = 3
 
 OURS = "import sys; from radial_updates._cli.main import main; sys.exit(main())"
 PEER = "import sys, numpy; numpy.loadtxt(sys.argv[1])"
-# A child's peak memory starts from its parent's, so a small process has to start and watch it.
-WATCHER = """
-import resource, subprocess, sys, time
-start = time.perf_counter()
-subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
-print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
-"""
-BYTES_PER_RSS_UNIT = 1 if sys.platform == "darwin" else 1024
 
 
 def write_chain(path: Path, length: int) -> None:
@@ -35,10 +26,8 @@ def write_chain(path: Path, length: int) -> None:
 
 def cost(code: str, *arguments: str) -> tuple[float, float]:
     """Return the least seconds and megabytes that a new interpreter takes to run the code."""
-    command = [sys.executable, "-c", WATCHER, sys.executable, "-c", code, *arguments]
-    runs = [list(map(float, subprocess.check_output(command).split())) for _ in range(REPEATS)]
-    seconds, peak = np.min(runs, axis=0).tolist()
-    return seconds, peak * BYTES_PER_RSS_UNIT / 1e6
+    runs = [process_cost([sys.executable, "-c", code, *arguments]) for _ in range(REPEATS)]
+    return tuple(np.min(runs, axis=0).tolist())
 
 
 def measure() -> list[Row]:

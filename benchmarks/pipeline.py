@@ -1,6 +1,5 @@
 """The whole workflow on two cores: its time, memory and disk, and where the time goes."""
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -11,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.harness import Row, best_time
+from benchmarks.harness import Row, best_time, process_cost
 from benchmarks.kernel import numpy_step
 from scripts.common.layout import ROOT
 
@@ -20,19 +19,6 @@ STAGES = {
     "analyse": "scripts.fig1_histograms.analyse",
     "plot": "scripts.fig1_histograms.plot",
 }
-
-
-def run(target: str, directory: Path) -> tuple[float, float]:
-    """Return the wall time, and the peak memory of the largest process in MB."""
-    command = [sys.executable, "-m", "snakemake", target, "--cores", "2"]
-    start = time.perf_counter()
-    process = subprocess.Popen(
-        [*command, "--directory", directory], cwd=ROOT, stderr=subprocess.DEVNULL
-    )
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"snakemake {target} failed: run it by hand to see why")
-    return time.perf_counter() - start, usage.ru_maxrss / 1e3
 
 
 def job_times(directory: Path) -> tuple[Counter[str], Counter[str]]:
@@ -55,6 +41,7 @@ def job_times(directory: Path) -> tuple[Counter[str], Counter[str]]:
 
 
 def stage_rows(directory: Path) -> list[Row]:
+    """A bare start imports that stage of figure 1 and does nothing."""
     seconds, jobs = job_times(directory)
     rows = []
     for stage, module in STAGES.items():
@@ -62,7 +49,7 @@ def stage_rows(directory: Path) -> list[Row]:
         bare = jobs[stage] * best_time(lambda c=command: subprocess.run(c, cwd=ROOT, check=True), 3)
         times = f"{seconds[stage]:.0f} s", f"{bare:.0f} s", f"{seconds[stage] / bare:.1f} times"
         rows.append(
-            Row(f"its {jobs[stage]} `{stage}` jobs", "their imports alone", *times, "", None)
+            Row(f"its {jobs[stage]} `{stage}` jobs", "as many bare starts", *times, "", None)
         )
     return rows
 
@@ -70,7 +57,8 @@ def stage_rows(directory: Path) -> list[Row]:
 def target_rows(target: str, most_seconds: int) -> list[Row]:
     with tempfile.TemporaryDirectory() as name:
         directory = Path(name)
-        wall, memory = run(target, directory)
+        options = ["--cores", "2", "--snakefile", str(ROOT / "Snakefile"), "--directory", name]
+        wall, memory = process_cost([sys.executable, "-m", "snakemake", target, *options])
         disk = sum(path.stat().st_size for path in directory.rglob("*")) / 1e6
         steps = pd.read_csv(directory / "results/fig5_optimal_sigma/scan.csv")["steps"].sum()
         floor = steps * numpy_step(np.random.default_rng(1)) / 2

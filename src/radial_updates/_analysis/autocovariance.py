@@ -9,9 +9,9 @@ from radial_updates._types import Array
 #: Up to here, summing each lag directly is cheaper than Fourier transforms.
 DIRECT_LAGS = 128
 
-# Stays in cache across the lags. It is also below the length at which BLAS splits a dot product
-# over threads, which would make the last digits depend on the number of cores.
-_BLOCK = 8192
+# Stays in the first cache across the lags. It is also below the length at which BLAS splits a dot
+# product over threads, which would make the last digits depend on the number of cores.
+_BLOCK = 4096
 
 # Values transformed at once, which bounds the FFT's scratch memory.
 _BATCH = 2**16
