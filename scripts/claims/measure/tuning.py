@@ -39,7 +39,7 @@ def points(p: Mapping[str, Any]) -> list[dict[str, Any]]:
 def sample(seed: int, p: Mapping[str, Any]) -> dict[str, Any]:
     dim = p["optimum"]["dim"]
     # Rounded, so that the chain's random numbers do not hang on the solver's last digits.
-    sigma = float(f"{tune(make_target(_GAUSSIAN, dim, 'exp')).sigma:.3g}")
+    sigma = float(f"{tune(make_target(_GAUSSIAN, dim, 'exp'), 'normal').sigma:.3g}")
     chain = run_walk(seed, scan_point(_GAUSSIAN, dim, sigma, p["optimum"]["steps"]))
     arrays = sample_scan(seed, points(p), max_lag=p["powers"]["steps"])
     return arrays | {"optimum_sigma": sigma, "optimum_log_radius": chain.log_radius}

@@ -58,7 +58,7 @@ def study(potential: str, dim: int, steps: int, seed: int) -> Study:
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # reported below
         chain = sample_radius(potential, dim, steps, seed=seed)
     target = make_target(potential, dim, chain.substitution)
-    law, tuning = radial_law(formula, dim), tune(target)
+    law, tuning = radial_law(formula, dim), tune(target, "normal")
     axis = choose_axis(law)
     scan = _scan(target, tuning, chain, seed)
     best, tails = scan[len(scan) // 2], tail_test(chain.log_radius, law)

@@ -24,7 +24,7 @@ class Tuning:
 
 
 @lru_cache(maxsize=32)
-def tune(target: Target, proposal: str = "normal") -> Tuning:
+def tune(target: Target, proposal: str, /) -> Tuning:
     """Minimise the exact tau_int over all scales, from within one well to across all wells.
 
     A target acceptance would not do: steps that suit one well never reach the next. Where the
