@@ -57,7 +57,7 @@ class RadialMove(emcee.moves.Move):
         self._scale = scale
         self._substitution = as_substitution(substitution)
         self._proposal = as_proposal(proposal)
-        self._steps_alone = 0.0
+        self._patience = _PATIENCE  # 0 once it is settled whether the move is alone
         self._left: Array | None = None
 
     def propose(self, model: Any, state: Any) -> tuple[Any, NDArray[np.bool_]]:
@@ -65,7 +65,8 @@ class RadialMove(emcee.moves.Move):
         walkers = len(state.coords)
         if walkers < 2:
             raise InputError("RadialMove needs at least 2 walkers")
-        self._warn_if_alone(state.coords)
+        if self._patience:
+            self._warn_if_alone(state.coords)
         accepted = np.zeros(walkers, dtype=bool)
         half = model.random.permutation(walkers) < walkers // 2
         for moving in (half, ~half):
@@ -77,15 +78,16 @@ class RadialMove(emcee.moves.Move):
                 probabilities = [acceptance_probability(*step) for step in steps]
             accepted[moving] = model.random.random(len(current)) < probabilities
             state = self.update(state, proposed, accepted, moving)
-        self._left = state.coords.copy()
+        self._left = state.coords.copy() if self._patience else None
         return state, accepted
 
     def _warn_if_alone(self, coords: Array) -> None:
         """Warn once if no other move has touched the walkers since the start."""
         if self._left is not None and not np.array_equal(coords, self._left):
-            self._steps_alone = math.inf
-        self._steps_alone += 1
-        if self._steps_alone == _PATIENCE:
+            self._patience = 0
+            return
+        self._patience -= 1
+        if not self._patience:
             warnings.warn(
                 f"no other move has changed a walker in {_PATIENCE} steps. RadialMove keeps "
                 "directions, so alone it gives wrong draws: mix it with StretchMove or DEMove",
