@@ -1,17 +1,17 @@
 """Set each estimate beside its exact value, and find the best sigma in the Hubbard model."""
 
 import math
-from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from radial_updates._analysis.fit import ansatz_minimum, ansatz_terms, fit_ansatz
 from radial_updates._analysis.gamma import Estimate, gamma_method
-from radial_updates._files.store import Stored, load_chains
+from radial_updates._files.store import load_chains
 from radial_updates._files.tables import Row, labelled, rows_of, write_table
-from radial_updates._types import Array
 from scripts.common.grids import thinned
+from scripts.common.parts import Sampled, gathered
 from scripts.common.step import Step, run
 from scripts.extra_barriers.exact import exact_means, plane_quadrature
 from scripts.extra_barriers.models import Model, make_model
@@ -20,26 +20,12 @@ from scripts.extra_barriers.models import Model, make_model
 _MAP_WIDTH, _MAP_POINTS = 4, 81
 
 
-class Sampled(NamedTuple):
-    """One chain, in the file that holds it."""
+def sampler_of(chain: Sampled) -> str:
+    return "hmc_radial" if chain.case["radial_steps"] else "hmc"
 
-    place: int
-    case: Mapping[str, Any]
-    stored: Stored
 
-    @property
-    def model(self) -> Model:
-        return make_model(self.case)
-
-    @property
-    def sampler(self) -> str:
-        return "hmc_radial" if self.case["radial_steps"] else "hmc"
-
-    def series(self, name: str) -> Array:
-        return self.stored.series[f"{self.place}/{name}"]
-
-    def acceptance(self, update: str) -> float:
-        return float(self.stored.summaries.get(f"{self.place}/{update}", math.nan))
+def acceptance(chain: Sampled, update: str) -> float:
+    return float(chain.stored.summaries.get(f"{chain.place}/{update}", math.nan))
 
 
 def estimate_columns(estimate: Estimate, exact: float) -> dict[str, Any]:
@@ -49,26 +35,27 @@ def estimate_columns(estimate: Estimate, exact: float) -> dict[str, Any]:
 
 
 def summary_rows(chain: Sampled, window_factor: float) -> Iterator[Row]:
-    for name, exact in exact_means(chain.model).items():
-        estimate = gamma_method(chain.series(name), window_factor=window_factor)
+    model = make_model(chain.case)
+    for name, exact in exact_means(model).items():
+        estimate = gamma_method(chain.array(name), window_factor=window_factor)
         yield {
             "model": chain.case["model"],
-            "dim": chain.model.dim,
-            "sampler": chain.sampler,
+            "dim": model.dim,
+            "sampler": sampler_of(chain),
             "observable": name,
             **estimate_columns(estimate, exact),
             **{key: chain.case[key] for key in ("draws", "sigma", "radial_steps")},
-            "hmc_acceptance": chain.acceptance("hmc"),
-            "radial_acceptance": chain.acceptance("radial"),
-            "crossings": np.count_nonzero(np.diff(chain.series("side"))),
+            "hmc_acceptance": acceptance(chain, "hmc"),
+            "radial_acceptance": acceptance(chain, "radial"),
+            "crossings": np.count_nonzero(np.diff(chain.array("side"))),
         }
 
 
 def scan_rows(chains: list[Sampled], window_factor: float) -> Iterator[Row]:
-    exact = exact_means(chains[0].model)["summed_radius"]
+    exact = exact_means(make_model(chains[0].case))["summed_radius"]
     for chain in sorted(chains, key=lambda chain: chain.case["sigma"]):
-        estimate = gamma_method(chain.series("summed_radius"), window_factor=window_factor)
-        row = {"sigma": chain.case["sigma"], "acceptance": chain.acceptance("radial")}
+        estimate = gamma_method(chain.array("summed_radius"), window_factor=window_factor)
+        row = {"sigma": chain.case["sigma"], "acceptance": acceptance(chain, "radial")}
         yield row | estimate_columns(estimate, exact)
 
 
@@ -96,21 +83,20 @@ def density_rows(model: Model) -> list[Row]:
 
 def main(step: Step) -> None:
     window_factor = step.parameters["window_factor"]
-    files = map(load_chains, step.chains)
-    chains = sorted(Sampled(n, case, file) for file in files for n, case in file.parameters["runs"])
+    chains = gathered(map(load_chains, step.chains), "runs")
     scan = list(scan_rows([c for c in chains if c.case["table"] == "scan"], window_factor))
     tables: dict[str, list[Row]] = {"summary": [], "samples": [], "density": []}
     for chain in (c for c in chains if c.case["table"] == "summary"):
         tables["summary"] += summary_rows(chain, window_factor)
-        if chain.model.dim == 2:
+        if (model := make_model(chain.case)).dim == 2:
             name, shown = (
                 chain.case["model"],
                 thinned(chain.case["draws"], step.parameters["shown"]),
             )
-            points = rows_of(x=chain.series("x")[shown], y=chain.series("y")[shown])
-            tables["samples"] += labelled(points, model=name, sampler=chain.sampler)
-            if chain.sampler == "hmc":
-                tables["density"] += labelled(density_rows(chain.model), model=name)
+            points = rows_of(x=chain.array("x")[shown], y=chain.array("y")[shown])
+            tables["samples"] += labelled(points, model=name, sampler=sampler_of(chain))
+            if sampler_of(chain) == "hmc":
+                tables["density"] += labelled(density_rows(model), model=name)
     tables["summary"].sort(key=lambda row: (row["model"], row["dim"]))
     for name, table in (tables | {"scan": scan, "optimum": [optimum_row(scan)]}).items():
         write_table(step.results / f"{name}.csv", table)

@@ -1,15 +1,16 @@
 """Judge each run by the exact law, and sum up the replicas and plain HMC's approach."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from radial_updates._files.store import Stored, load_chains
+from radial_updates._files.store import load_chains
 from radial_updates._files.tables import Row, labelled, write_table
 from radial_updates._types import Array
+from scripts.common.parts import Sampled, gathered
 from scripts.common.step import Step, run
 from scripts.extra_heavy_tails.student import StudentT
 from scripts.extra_heavy_tails.worth import (
@@ -22,18 +23,6 @@ from scripts.extra_heavy_tails.worth import (
 #: With fewer effective draws in each chain or walker, their number is only an upper bound.
 _ENOUGH = 5
 _LABELS = ("dim", "nu", "sampler")
-
-
-class Sampled(NamedTuple):
-    """One run, in the file that holds it."""
-
-    place: int
-    case: Mapping[str, Any]
-    stored: Stored
-
-    def array(self, name: str) -> Array:
-        key = f"{self.place}/{name}"
-        return (self.stored.series if key in self.stored.series else self.stored.summaries)[key]
 
 
 def run_row(law: StudentT, sampled: Sampled, largest_distance: float) -> Row:
@@ -93,10 +82,7 @@ def approach_row(sampled: Sampled) -> Row:
 
 def main(step: Step) -> None:
     files = [load_chains(path) for path in step.chains]
-    runs, approaches = (
-        sorted(Sampled(n, case, file) for file in files for n, case in file.parameters[kind])
-        for kind in ("runs", "approaches")
-    )
+    runs, approaches = gathered(files, "runs"), gathered(files, "approaches")
     tables: dict[str, list[Row]] = {"runs": [], "summary": [], "tails": []}
     for labels, group in groupby(runs, lambda one: {key: one.case[key] for key in _LABELS}):
         law, replicas = StudentT(labels["dim"], labels["nu"]), list(group)
