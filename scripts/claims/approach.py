@@ -1,13 +1,12 @@
 """Claims on the way to equilibrium. Each is left out if figure 3 lacks its potential."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 from operator import itemgetter
 from pathlib import Path
 
 from scripts.claims import paper
-from scripts.claims.tables import Record, records, values
+from scripts.claims.tables import Record, power_of_distance, records, values
 from scripts.claims.verdict import Claim
 
 #: For each potential: its name in ids, its class in Theorem 4, and the power of the distance to
@@ -71,16 +70,13 @@ def _passage(potential: str, near: Record, far: Record) -> Iterator[Claim]:
         f"to z < {far['goal']:g}",
         **values(far, "steps"),
     )
-    span = math.log((far["start"] - far["goal"]) / (near["start"] - near["goal"]))
     yield Claim(
         id=f"approach_{name}",
         where="Theorem 4",
         statement=f"On V = {potential}, the approach is {kind}: steps ~ distance^p, with p",
         relation="equals" if power == 1 else "at most",
         paper=power,
-        measured=math.log(far["steps"] / near["steps"]) / span,
-        error=math.hypot(*(row["steps_error"] / row["steps"] for row in (near, far))) / span,
-        exact=math.log(far["exact"] / near["exact"]) / span,
+        **power_of_distance(near, far, "steps", "exact"),
     )
 
 

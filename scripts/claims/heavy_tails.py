@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from operator import itemgetter
 from pathlib import Path
 
-from scripts.claims.tables import Record, records
+from scripts.claims.tables import Record, power_of_distance, records
 from scripts.claims.verdict import Claim
 
 _COROLLARY = "Corollary 3.15"
@@ -53,16 +53,13 @@ def _hardest_law(results: Path) -> Iterator[Claim]:
 
 def _power(potential: str, near: Record, far: Record) -> Claim:
     name, kind, power = _CLASSES[potential]
-    span = math.log((far["start"] - far["goal"]) / (near["start"] - near["goal"]))
-    errors = (row["trajectories_error"] / row["trajectories"] for row in (near, far))
     return Claim(
         id=f"hmc_approach_{name}",
         where=_COROLLARY,
         statement=f"On V = {potential}, plain HMC approaches {kind}: time ~ distance^p, with p",
         relation="equals" if power == 1 else "at most",
         paper=power,
-        measured=math.log(far["trajectories"] / near["trajectories"]) / span,
-        error=math.hypot(*errors) / span,
+        **power_of_distance(near, far, "trajectories"),
     )
 
 

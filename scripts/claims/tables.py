@@ -26,3 +26,13 @@ def ratio(top: Record, bottom: Record) -> Record:
     measured = top["measured"] / bottom["measured"]
     error = measured * math.hypot(*(part["error"] / part["measured"] for part in (top, bottom)))
     return {"measured": measured, "error": error, "exact": top["exact"] / bottom["exact"]}
+
+
+def power_of_distance(near: Record, far: Record, name: str, exact: str | None = None) -> Record:
+    """Return a claim's numbers for p in NAME ~ (start - goal)^p, from two passages."""
+    span = math.log((far["start"] - far["goal"]) / (near["start"] - near["goal"]))
+    return {
+        "measured": math.log(far[name] / near[name]) / span,
+        "error": math.hypot(*(row[f"{name}_error"] / row[name] for row in (near, far))) / span,
+        "exact": math.log(far[exact] / near[exact]) / span if exact else None,
+    }
