@@ -2,7 +2,6 @@ import math
 
 import pytest
 
-from radial_updates._radial import target, walk
 from scripts.claims import laws
 from scripts.claims.compare import changes
 from scripts.claims.verdict import Claim
@@ -53,11 +52,9 @@ def verdicts_on_laws(results):
     return {claim.id: claim.verdict for claim in laws.figure_claims(results)}
 
 
-def test_a_dropped_jacobian_flips_the_verdicts(tmp_path, monkeypatch):
+def test_a_dropped_jacobian_flips_the_verdicts(tmp_path, plant_jacobian):
     assert set(verdicts_on_laws(tmp_path / "sound").values()) == {"confirmed"}
-    monkeypatch.setattr(target, "log_jacobian", lambda f, z, log_radius, dim: 0 * log_radius)
-    for cached in ("_compile_trial", "_start"):
-        monkeypatch.setattr(walk, cached, getattr(walk, cached).__wrapped__)
+    plant_jacobian(lambda f, z, log_radius, dim: 0 * log_radius)
     faulty = verdicts_on_laws(tmp_path / "faulty")
     laws_sampled = ("fig1_panel_1_law", "fig1_panel_2_law", "fig2_radial_law")
     assert [faulty[claim] for claim in laws_sampled] == ["differs"] * 3

@@ -6,7 +6,6 @@ from scipy import stats
 
 import radial_updates as ru
 from radial_updates._analysis.shares import tail_shares
-from radial_updates._radial import target, walk
 from tests.radial.reference import GAUSSIAN
 
 LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
@@ -51,12 +50,10 @@ def test_every_proposal_with_a_density_samples_a_known_law(proposal):
 
 @pytest.mark.filterwarnings("ignore:.*rounding noise")
 @pytest.mark.parametrize("name", LAWS)
-def test_a_dropped_jacobian_is_seen(name, monkeypatch):
+def test_a_dropped_jacobian_is_seen(name, plant_jacobian):
     """The fault leaves out ln f'(z), and for r = z, where that is 0, the volume r^(d-1)."""
     power = (lambda dim: 0) if name == "identity" else (lambda dim: dim - 1)
-    monkeypatch.setattr(target, "log_jacobian", lambda f, z, x, dim: power(dim) * x)
-    for cached in ("_compile_trial", "_start"):
-        monkeypatch.setattr(walk, cached, getattr(walk, cached).__wrapped__)
+    plant_jacobian(lambda f, z, x, dim: power(dim) * x)
     assert miss_of(name) > 8
 
 
