@@ -1,7 +1,7 @@
 """Set the claims' own measurements beside their exact values."""
 
-from radial_updates._files.store import load_chains
-from radial_updates._files.tables import write_table
+from radial_updates._storage.store import load_chains
+from radial_updates._storage.tables import write_table
 from scripts.claims.measure import approach, substitutions, tuning
 from scripts.common.step import Step, run
 

@@ -1,6 +1,6 @@
 """Give each claim its verdict, from the experiments' CSVs alone."""
 
-from radial_updates._files.tables import write_table
+from radial_updates._storage.tables import write_table
 from scripts.claims import approach, barriers, heavy_tails, laws, scan, tuning
 from scripts.claims.page import write_page
 from scripts.common.step import Step, run

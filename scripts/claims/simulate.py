@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from radial_updates._files.store import save_chains
+from radial_updates._storage.store import save_chains
 from scripts.claims.measure import approach, substitutions, tuning
 from scripts.common.step import Step, run
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from radial_updates._files.tables import Row
+from radial_updates._storage.tables import Row
 
 #: How many standard errors a measurement may lie from the exact value. The table has some sixty
 #: rows and must hold for any seed.

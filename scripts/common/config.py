@@ -11,8 +11,8 @@ import yaml
 from jsonschema import Draft202012Validator, FormatChecker, ValidationError
 
 from radial_updates._errors import InputError
-from radial_updates._files.settings import merged, read_settings
 from radial_updates._radial.formula import parse
+from radial_updates._storage.settings import merged, read_settings
 from scripts.common.consistency import check_consistency
 from scripts.common.layout import CONFIG_FILE, SCHEMA_FILE
 

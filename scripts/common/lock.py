@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from radial_updates._errors import InputError
-from radial_updates._files.atomic import PARTIAL
+from radial_updates._storage.atomic import PARTIAL
 from scripts.common.layout import FIGURES, RESULTS
 
 _RUN = Path(".snakemake/run.lock")

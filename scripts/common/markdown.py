@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from radial_updates._errors import InputError
-from radial_updates._files.atomic import atomic_write
+from radial_updates._storage.atomic import atomic_write
 
 
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from radial_updates._files.store import Stored
+from radial_updates._storage.store import Stored
 from radial_updates._types import Array
 
 

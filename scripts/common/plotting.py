@@ -3,9 +3,9 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
+from radial_updates._drawing.style import BLUE, VERMILION, save_figure
 from radial_updates._errors import InputError
-from radial_updates._figures import BLUE, VERMILION, save_figure
-from radial_updates._files.store import rebuild_advice
+from radial_updates._storage.store import rebuild_advice
 from scripts.common.step import Step
 
 #: Colours that mean the same in every figure.

@@ -10,7 +10,7 @@ from importlib.metadata import distributions
 from pathlib import Path
 from typing import Any
 
-from radial_updates._files.atomic import atomic_write
+from radial_updates._storage.atomic import atomic_write
 from scripts.common.layout import FIGURES, RESULTS, ROOT
 
 

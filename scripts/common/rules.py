@@ -11,7 +11,7 @@ from typing import Any
 from platformdirs import user_cache_path
 from snakemake.io import report
 
-from radial_updates._files.atomic import atomic_write
+from radial_updates._storage.atomic import atomic_write
 from scripts.common.layout import CHAINS, FIGURES, RESULTS, ROOT
 from scripts.common.lock import HOLD_JOB_LOCK
 from scripts.common.sources import sources

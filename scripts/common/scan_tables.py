@@ -8,10 +8,10 @@ from radial_updates._analysis.fit import local_minimum
 from radial_updates._analysis.gamma import estimate_from_autocovariance
 from radial_updates._analysis.window import WINDOW_FACTOR
 from radial_updates._exact.mixing import mixing
-from radial_updates._files.store import Stored
-from radial_updates._files.tables import Row
 from radial_updates._radial.target import Target
 from radial_updates._recipe.tuning import tune
+from radial_updates._storage.store import Stored
+from radial_updates._storage.tables import Row
 from radial_updates._types import Array
 
 

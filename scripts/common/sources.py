@@ -22,7 +22,7 @@ def sources(module: str) -> list[Path]:
         if path and path not in found:
             found.add(path)
             waiting += _imports(path)
-    styles = [path.with_name("journal.mplstyle") for path in found if path.name == "_figures.py"]
+    styles = [path.with_name("journal.mplstyle") for path in found if path.name == "style.py"]
     return sorted([*found, *styles])
 
 

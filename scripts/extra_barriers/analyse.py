@@ -8,8 +8,8 @@ import numpy as np
 
 from radial_updates._analysis.fit import ansatz_minimum, ansatz_terms, fit_ansatz
 from radial_updates._analysis.gamma import Estimate, gamma_method
-from radial_updates._files.store import load_chains
-from radial_updates._files.tables import Row, labelled, rows_of, write_table
+from radial_updates._storage.store import load_chains
+from radial_updates._storage.tables import Row, labelled, rows_of, write_table
 from scripts.common.grids import thinned
 from scripts.common.parts import Sampled, gathered
 from scripts.common.step import Step, run

@@ -6,8 +6,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from radial_updates._analysis.fit import ansatz_terms
-from radial_updates._figures import EXACT, add_headroom, new_figure, plain_ticks
-from radial_updates._recipe.drawing import draw_scan
+from radial_updates._drawing.panels import draw_scan
+from radial_updates._drawing.style import EXACT, add_headroom, new_figure, plain_ticks
 from scripts.common.plotting import WITH_RADIAL, WITHOUT_RADIAL, read, save
 from scripts.common.step import Step, run
 from scripts.extra_barriers import temmen

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from radial_updates._files.store import save_chains
 from radial_updates._samplers.compose import Update, compose
 from radial_updates._samplers.hmc import HMC
 from radial_updates._samplers.radial import Radial
 from radial_updates._samplers.run import Run
+from radial_updates._storage.store import save_chains
 from radial_updates._types import Array
 from scripts.common.step import Step, run
 from scripts.common.streams import stream

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from radial_updates._files.store import load_chains
-from radial_updates._files.tables import Row, labelled, write_table
+from radial_updates._storage.store import load_chains
+from radial_updates._storage.tables import Row, labelled, write_table
 from radial_updates._types import Array
 from scripts.common.parts import Sampled, gathered
 from scripts.common.step import Step, run

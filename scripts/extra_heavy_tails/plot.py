@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
 
-from radial_updates._figures import EXACT, GREEN, ORANGE, PURPLE, new_figure, plain_ticks
+from radial_updates._drawing.style import EXACT, GREEN, ORANGE, PURPLE, new_figure, plain_ticks
 from radial_updates._radial.typeset import typeset
 from scripts.common.plotting import MARKERS, WITH_RADIAL, WITHOUT_RADIAL, read, save
 from scripts.common.step import Step, run

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from radial_updates._files.store import save_chains
+from radial_updates._storage.store import save_chains
 from radial_updates._types import Array
 from scripts.common.step import Step, run
 from scripts.common.streams import stream

@@ -7,10 +7,10 @@ import numpy as np
 
 from radial_updates._analysis.gamma import gamma_method
 from radial_updates._exact.law import radial_law
-from radial_updates._files.store import load_chains
-from radial_updates._files.tables import Row, labelled, write_table
 from radial_updates._radial.target import make_target
 from radial_updates._recipe.profiles import choose_axis, density_curve
+from radial_updates._storage.store import load_chains
+from radial_updates._storage.tables import Row, labelled, write_table
 from radial_updates._types import Array
 from scripts.common.scan_tables import exact_rows, minimum_row, scan_rows
 from scripts.common.step import Step, run

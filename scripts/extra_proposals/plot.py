@@ -1,6 +1,7 @@
 """Draw tau_int over sigma for each step distribution, and the discrete step's lattice."""
 
-from radial_updates._figures import (
+from radial_updates._drawing.panels import draw_density, draw_scan
+from radial_updates._drawing.style import (
     BLUE,
     EXACT,
     GREEN,
@@ -10,7 +11,6 @@ from radial_updates._figures import (
     new_figure,
     plain_ticks,
 )
-from radial_updates._recipe.drawing import draw_density, draw_scan
 from scripts.common.plotting import read, save
 from scripts.common.step import Step, run
 

@@ -1,7 +1,7 @@
 """Scan sigma for each step distribution, and run the discrete step alone."""
 
-from radial_updates._files.store import save_chains
 from radial_updates._radial.proposals import PROPOSALS
+from radial_updates._storage.store import save_chains
 from scripts.common.grids import log_grid
 from scripts.common.scan_chains import sample_scan, scan_point
 from scripts.common.step import Step, run

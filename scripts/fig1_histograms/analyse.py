@@ -1,10 +1,10 @@
 """Histogram figure 1's chains and test them against their exact laws."""
 
 from radial_updates._exact.law import radial_law
-from radial_updates._files.store import load_chains
-from radial_updates._files.tables import Row, labelled, write_table
 from radial_updates._radial.formula import parse
 from radial_updates._recipe.profiles import choose_axis, density_curve, histogram, tail_test
+from radial_updates._storage.store import load_chains
+from radial_updates._storage.tables import Row, labelled, write_table
 from scripts.common.step import Step, run
 
 

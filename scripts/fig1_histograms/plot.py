@@ -3,9 +3,9 @@
 import math
 import sys
 
-from radial_updates._figures import add_headroom, new_figure
+from radial_updates._drawing.panels import draw_density, draw_histogram
+from radial_updates._drawing.style import add_headroom, new_figure
 from radial_updates._radial.typeset import typeset
-from radial_updates._recipe.drawing import draw_density, draw_histogram
 from scripts.common.plotting import WITH_RADIAL, read, save
 from scripts.common.step import Step, run
 

@@ -1,6 +1,6 @@
 """Sample the radius for each panel of figure 1."""
 
-from radial_updates._files.store import save_chains
+from radial_updates._storage.store import save_chains
 from scripts.common.step import Step, run
 from scripts.common.walks import run_walk
 

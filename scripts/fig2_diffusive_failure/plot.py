@@ -1,7 +1,7 @@
 """Draw figure 2: the additive chains, and both updates' histograms under the exact density."""
 
-from radial_updates._figures import ORANGE, PURPLE, add_headroom, new_figure
-from radial_updates._recipe.drawing import draw_density, draw_histogram
+from radial_updates._drawing.panels import draw_density, draw_histogram
+from radial_updates._drawing.style import ORANGE, PURPLE, add_headroom, new_figure
 from scripts.common.plotting import WITH_RADIAL, WITHOUT_RADIAL, read, save
 from scripts.common.step import Step, run
 

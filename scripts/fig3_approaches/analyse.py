@@ -3,9 +3,9 @@
 import numpy as np
 
 from radial_updates._exact.approach import potential_quantiles
-from radial_updates._files.store import load_chains
-from radial_updates._files.tables import Row, rows_of, write_table
 from radial_updates._radial.target import make_target
+from radial_updates._storage.store import load_chains
+from radial_updates._storage.tables import Row, rows_of, write_table
 from scripts.common.grids import thinned
 from scripts.common.step import Step, run
 

@@ -2,7 +2,7 @@
 
 import math
 
-from radial_updates._figures import EXACT, new_figure
+from radial_updates._drawing.style import EXACT, new_figure
 from radial_updates._radial.typeset import typeset
 from scripts.common.plotting import read, save
 from scripts.common.step import Step, run

@@ -5,9 +5,9 @@ from emcee.autocorr import integrated_time
 
 from radial_updates._analysis.gamma import autocorrelation, gamma_method
 from radial_updates._exact.mixing import mixing
-from radial_updates._files.store import load_chains
-from radial_updates._files.tables import Row, rows_of, write_table
 from radial_updates._radial.target import make_target
+from radial_updates._storage.store import load_chains
+from radial_updates._storage.tables import Row, rows_of, write_table
 from scripts.common.step import Step, run
 
 

@@ -2,7 +2,7 @@
 
 from itertools import cycle
 
-from radial_updates._figures import EXACT, add_headroom, new_figure
+from radial_updates._drawing.style import EXACT, add_headroom, new_figure
 from scripts.common.plotting import MARKERS, read, save
 from scripts.common.step import Step, run
 

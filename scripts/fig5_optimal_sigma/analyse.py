@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from radial_updates._errors import InputError
-from radial_updates._files.store import load_chains
-from radial_updates._files.tables import Row, labelled, write_table
 from radial_updates._radial.target import Target, make_target
+from radial_updates._storage.store import load_chains
+from radial_updates._storage.tables import Row, labelled, write_table
 from scripts.common.scan_tables import exact_rows, minimum_row, scan_rows
 from scripts.common.step import Step, run
 from scripts.fig5_optimal_sigma.fits import Scans, ansatz_row, scaling_row, within

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from radial_updates._analysis.fit import ansatz_minimum, fit_ansatz, fit_inverse_root, fit_power_law
-from radial_updates._files.tables import Row
+from radial_updates._storage.tables import Row
 from scripts.common.scan_tables import reliable_points
 
 #: The rows of scan.csv, by dimension.

@@ -5,8 +5,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from radial_updates._analysis.fit import ansatz_terms
-from radial_updates._figures import EXACT, ORANGE, PURPLE, new_figure, plain_ticks
-from radial_updates._recipe.drawing import draw_scan
+from radial_updates._drawing.panels import draw_scan
+from radial_updates._drawing.style import EXACT, ORANGE, PURPLE, new_figure, plain_ticks
 from scripts.common.plotting import MARKERS, read, save
 from scripts.common.step import Step, run
 

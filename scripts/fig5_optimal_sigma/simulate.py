@@ -1,6 +1,6 @@
 """Sample figure 5's scan over sigma and d. Chain file N.npz holds share N of ``jobs`` shares."""
 
-from radial_updates._files.store import save_chains
+from radial_updates._storage.store import save_chains
 from scripts.common.grids import log_grid, scan_dims
 from scripts.common.scan_chains import sample_scan, scan_point
 from scripts.common.step import Step, run

@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import pytest
 
 from radial_updates import InputError
-from radial_updates._files.settings import read_settings
+from radial_updates._storage.settings import read_settings
 from scripts.common import budget
 from scripts.common.budget import check_budget, is_small, machine_memory_mb
 from scripts.common.config import load_config

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 import pandas as pd
 import pytest
 
-from radial_updates._files.store import FORMAT_VERSION, load_chains
+from radial_updates._storage.store import FORMAT_VERSION, load_chains
 from scripts.common.layout import ROOT
 from tests.workflow.dictionary import mismatches
 from tests.workflow.running import outputs, snakemake

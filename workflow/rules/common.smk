@@ -15,8 +15,8 @@ if not find_spec("radial_updates"):
 sys.path[:0] = [str(workflow.basedir), str(Path(str(workflow.basedir), "src"))]
 
 from radial_updates import InputError
-from radial_updates._files.settings import read_settings
-from radial_updates._files.store import COMMAND_VARIABLE
+from radial_updates._storage.settings import read_settings
+from radial_updates._storage.store import COMMAND_VARIABLE
 from scripts.common.budget import check_budget, is_small, machine_memory_mb, memory_mb, runtime
 from scripts.common.config import load_config
 from scripts.common.costs import cost

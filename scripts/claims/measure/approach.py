@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from radial_updates._exact.approach import drift, passage_time, spectral_gap
-from radial_updates._files.store import Stored
-from radial_updates._files.tables import Row
 from radial_updates._radial.target import Target, make_target
 from radial_updates._radial.walk import generator, walk
+from radial_updates._storage.store import Stored
+from radial_updates._storage.tables import Row
 from radial_updates._types import Array
 from scripts.common.streams import stream
 

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from radial_updates._exact.law import radial_law
-from radial_updates._files.store import Stored
-from radial_updates._files.tables import Row, labelled
 from radial_updates._radial.formula import parse
 from radial_updates._radial.target import Target, make_target
 from radial_updates._radial.walk import generator
 from radial_updates._recipe.profiles import tail_test
+from radial_updates._storage.store import Stored
+from radial_updates._storage.tables import Row, labelled
 from radial_updates._types import Array
 from scripts.claims.measure.approach import drift_row, single_steps
 from scripts.common.streams import stream

@@ -9,10 +9,10 @@ import numpy as np
 from radial_updates._analysis.gamma import gamma_method
 from radial_updates._exact.law import radial_law
 from radial_updates._exact.mixing import mixing
-from radial_updates._files.store import Stored
-from radial_updates._files.tables import Row
 from radial_updates._radial.target import make_target
 from radial_updates._recipe.tuning import tune
+from radial_updates._storage.store import Stored
+from radial_updates._storage.tables import Row
 from scripts.claims.paper import SIGMA_STAR
 from scripts.common.grids import log_grid
 from scripts.common.scan_chains import sample_scan, scan_point

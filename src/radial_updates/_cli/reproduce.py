@@ -107,7 +107,7 @@ def _profile(name: str, root: Path) -> Path:
 
 
 def _overlay(arguments: argparse.Namespace, root: Path) -> dict[str, Any]:
-    from radial_updates._files.settings import merged, read_settings
+    from radial_updates._storage.settings import merged, read_settings
 
     overlay: dict[str, Any] = {}
     for name in arguments.config:
@@ -123,7 +123,7 @@ def _save_overlay(overlay: dict[str, Any], out: Path) -> Path:
 
     Cluster jobs read the file long after the start, so another overlay gets another name.
     """
-    from radial_updates._files.atomic import atomic_write
+    from radial_updates._storage.atomic import atomic_write
 
     if out.exists() and not out.is_dir():
         raise InputError(f"--out must be a folder, and {out} is a file")
@@ -138,7 +138,7 @@ def _environment(root: Path, out: Path) -> dict[str, str]:
     """Steer all that the libraries write into ``out`` or the user's cache."""
     from platformdirs import user_cache_path
 
-    from radial_updates._files.store import COMMAND_VARIABLE
+    from radial_updates._storage.store import COMMAND_VARIABLE
 
     cache, scratch = user_cache_path("radial-updates"), out / ".snakemake/tmp"
     scratch.mkdir(exist_ok=True)

@@ -53,9 +53,9 @@ def _run(arguments: argparse.Namespace) -> int:
     # Refuse a typo or an improper law before the slow imports.
     choose_substitution(parse(arguments.formula), arguments.dim)
 
-    from radial_updates._figures import save_figure
+    from radial_updates._drawing.study import draw_study
+    from radial_updates._drawing.style import save_figure
     from radial_updates._recipe.study import study
-    from radial_updates._recipe.study_figure import draw_study
 
     found = study(arguments.formula, arguments.dim, arguments.steps, arguments.seed)
     found.write(arguments.out)

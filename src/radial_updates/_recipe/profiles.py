@@ -8,7 +8,7 @@ import numpy as np
 
 from radial_updates._analysis.shares import bin_shares, tail_shares
 from radial_updates._exact.law import Law
-from radial_updates._files.tables import Row, rows_of
+from radial_updates._storage.tables import Row, rows_of
 from radial_updates._types import Array
 
 _LN10 = math.log(10)

@@ -12,7 +12,6 @@ from radial_updates._analysis.gamma import LENGTH_IN_TAU, gamma_method
 from radial_updates._errors import InputError
 from radial_updates._exact.law import Law, radial_law
 from radial_updates._exact.mixing import mixing, wells_in_z
-from radial_updates._files.tables import Row, digits_to_resolve, rows_of, write_table
 from radial_updates._radial.formula import parse
 from radial_updates._radial.target import Target, make_target
 from radial_updates._radial.walk import Chain, generator, walk
@@ -20,6 +19,7 @@ from radial_updates._recipe.profiles import choose_axis, density_curve, histogra
 from radial_updates._recipe.sample_radius import sample_radius
 from radial_updates._recipe.tails import classify
 from radial_updates._recipe.tuning import Tuning, tune
+from radial_updates._storage.tables import Row, digits_to_resolve, rows_of, write_table
 
 _BINS = 40
 #: The scan's steps, in units of the best one, which stands in the middle.

@@ -8,11 +8,11 @@ from radial_updates._analysis.replicas import SHORTEST
 from radial_updates._cli.analyse.output import print_notes, print_refusals, print_results, printable
 from radial_updates._cli.analyse.results import analyse_column
 from radial_updates._errors import InputError
-from radial_updates._files.chain import Dialect, check_size, check_total, excerpt
-from radial_updates._files.read import read_chain
-from radial_updates._files.selection import Selection, find_column, is_label, listed, select
-from radial_updates._files.source import STDIN, display_name
-from radial_updates._files.stacked import unstack
+from radial_updates._readers.chain import Dialect, check_size, check_total, excerpt
+from radial_updates._readers.read import read_chain
+from radial_updates._readers.selection import Selection, find_column, is_label, listed, select
+from radial_updates._readers.source import STDIN, display_name
+from radial_updates._readers.stacked import unstack
 
 #: A very short table with more columns than this has probably been saved transposed.
 _WIDEST = 50

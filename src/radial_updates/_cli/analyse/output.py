@@ -9,7 +9,7 @@ import unicodedata
 from typing import Any, TextIO
 
 from radial_updates._cli.analyse.results import Result, difference
-from radial_updates._files.tables import inert
+from radial_updates._storage.tables import inert
 
 _FIELDS = (
     "n",

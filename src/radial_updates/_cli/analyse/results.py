@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from radial_updates._analysis.gamma import Estimate, gamma_method
 from radial_updates._analysis.replicas import SHORTEST
 from radial_updates._errors import InputError
-from radial_updates._files.selection import Selection
+from radial_updates._readers.selection import Selection
 from radial_updates._types import Array
 
 

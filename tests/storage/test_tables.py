@@ -1,6 +1,6 @@
 import math
 
-from radial_updates._files.tables import digits_to_resolve, write_table
+from radial_updates._storage.tables import digits_to_resolve, write_table
 
 
 def written(tmp_path, row, *digits):

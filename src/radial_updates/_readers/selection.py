@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from radial_updates._analysis.counter import as_counter, broken_counter_warning
 from radial_updates._errors import InputError
-from radial_updates._files.cells import is_missing, is_number
-from radial_updates._files.chain import ChainFile, Column, check_size, excerpt
+from radial_updates._readers.cells import is_missing, is_number
+from radial_updates._readers.chain import ChainFile, Column, check_size, excerpt
 from radial_updates._types import Array
 
 _LISTED = 20

@@ -4,12 +4,12 @@ import itertools
 import re
 from collections.abc import Iterator
 
-from radial_updates._files.cells import comment_text, is_number
-from radial_updates._files.chain import ChainFile, Dialect, check_size
-from radial_updates._files.conventions import with_getdist_weights, without_stan_warmup
-from radial_updates._files.layout import find_layout
-from radial_updates._files.rows import Rows
-from radial_updates._files.source import Chunk, read_chunks
+from radial_updates._readers.cells import comment_text, is_number
+from radial_updates._readers.chain import ChainFile, Dialect, check_size
+from radial_updates._readers.conventions import with_getdist_weights, without_stan_warmup
+from radial_updates._readers.layout import find_layout
+from radial_updates._readers.rows import Rows
+from radial_updates._readers.source import Chunk, read_chunks
 
 # The head, from which the layout is found, ends once it has this many lines that start a number.
 _HEAD_ROWS = 20

@@ -10,10 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from radial_updates import InputError
-from radial_updates._files import rows, source
-from radial_updates._files.chain import Dialect
-from radial_updates._files.text import read_text
-from tests.files.samples import CSV, NAMES, TABLE, lines_of, names_of, read, table_of, text_of
+from radial_updates._readers import rows, source
+from radial_updates._readers.chain import Dialect
+from radial_updates._readers.text import read_text
+from tests.readers.samples import CSV, NAMES, TABLE, lines_of, names_of, read, table_of, text_of
 
 HEADER, ROWS = ",".join(NAMES), lines_of()
 GERMAN = CSV.replace(",", ";").replace(".", ",")

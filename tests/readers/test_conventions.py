@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from radial_updates import InputError
-from radial_updates._files.chain import Dialect
-from radial_updates._files.read import read_chain
-from radial_updates._files.selection import select
-from tests.files.samples import (
+from radial_updates._readers.chain import Dialect
+from radial_updates._readers.read import read_chain
+from radial_updates._readers.selection import select
+from tests.readers.samples import (
     TABLE,
     cobaya_txt,
     lines_of,

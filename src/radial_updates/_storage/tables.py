@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from radial_updates._files.atomic import atomic_write
+from radial_updates._storage.atomic import atomic_write
 
 Row: TypeAlias = Mapping[str, Any]
 

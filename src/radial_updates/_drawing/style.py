@@ -8,7 +8,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
-from radial_updates._files.atomic import atomic_write
+from radial_updates._storage.atomic import atomic_write
 
 STYLE_FILE = Path(__file__).with_name("journal.mplstyle")
 _STYLE = matplotlib.rc_params_from_file(STYLE_FILE, use_default_template=False)

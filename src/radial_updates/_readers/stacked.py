@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from radial_updates._analysis.replicas import SHORTEST
-from radial_updates._files.chain import ChainFile
+from radial_updates._readers.chain import ChainFile
 
 _NAMES = ("chain", "chain_id", "replica", "walker")
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from radial_updates._errors import InputError
-from radial_updates._files.chain import MAX_BYTES, MAX_LENGTH
+from radial_updates._readers.chain import MAX_BYTES, MAX_LENGTH
 
 STDIN = "-"
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from radial_updates._errors import InputError
-from radial_updates._files.cells import comment_text
-from radial_updates._files.chain import ChainFile, distinct
+from radial_updates._readers.cells import comment_text
+from radial_updates._readers.chain import ChainFile, distinct
 
 _STAN_SETTING = re.compile(r"\s*(\w+)\s*=\s*(\w+)")
 _GETDIST_NAME = re.compile(r"(.+?)([._]\d+)?\.txt(\.gz)?")

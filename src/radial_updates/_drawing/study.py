@@ -6,9 +6,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from radial_updates._figures import BLUE, EXACT, add_headroom, new_figure, plain_ticks
+from radial_updates._drawing.panels import TAU_INT, draw_density, draw_histogram, draw_scan
+from radial_updates._drawing.style import BLUE, EXACT, add_headroom, new_figure, plain_ticks
 from radial_updates._radial.typeset import typeset
-from radial_updates._recipe.drawing import TAU_INT, draw_density, draw_histogram, draw_scan
 
 _MATHTEXT = {
     "identity": "$r = z$",

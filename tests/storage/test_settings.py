@@ -1,7 +1,7 @@
 import pytest
 
 from radial_updates import InputError
-from radial_updates._files.settings import merged, read_settings
+from radial_updates._storage.settings import merged, read_settings
 
 TEXT = "# café\nseed: 7\nfig1:\n  steps: 1e5\n"
 

@@ -4,8 +4,8 @@ import re
 from collections import Counter
 
 from radial_updates._errors import InputError
-from radial_updates._files.cells import MINUS, SPACE, decimal_mark, filled, is_number, split
-from radial_updates._files.chain import Dialect, excerpt
+from radial_updates._readers.cells import MINUS, SPACE, decimal_mark, filled, is_number, split
+from radial_updates._readers.chain import Dialect, excerpt
 
 _COMMA_NUMBER = re.compile(rf"[+{MINUS}-]?\d+(,\d+)?([eEdD][+-]?\d+)?")
 # No program writes the two whole numbers 1,05 or -0,5.

@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.axes import Axes
 
-from radial_updates._figures import EXACT
+from radial_updates._drawing.style import EXACT
 
 TAU_INT = r"$\tau_\mathrm{int}$"
 SIGMA = r"step size $\sigma$"

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 import pytest
 
 from radial_updates import InputError
-from radial_updates._files.atomic import PARTIAL, atomic_write
+from radial_updates._storage.atomic import PARTIAL, atomic_write
 
 
 @contextmanager
@@ -58,7 +58,7 @@ def test_a_full_disk_changes_nothing(path, size):
 def test_a_killed_writer_leaves_only_a_hidden_file(path):
     script = """if True:
         import os, pathlib, sys
-        from radial_updates._files.atomic import atomic_write
+        from radial_updates._storage.atomic import atomic_write
         with atomic_write(pathlib.Path(sys.argv[1])) as stream:
             stream.write(bytes(100_000))
             os.kill(os.getpid(), 9)"""

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from radial_updates._errors import InputError
-from radial_updates._files.cells import MINUS, SPACE, TRUTH, comment_text, filled, number, split
-from radial_updates._files.chain import ChainFile, Column, check_size, excerpt
-from radial_updates._files.ending import count_summaries, is_cut
-from radial_updates._files.layout import Layout
-from radial_updates._files.source import Chunk, legible
+from radial_updates._readers.cells import MINUS, SPACE, TRUTH, comment_text, filled, number, split
+from radial_updates._readers.chain import ChainFile, Column, check_size, excerpt
+from radial_updates._readers.ending import count_summaries, is_cut
+from radial_updates._readers.layout import Layout
+from radial_updates._readers.source import Chunk, legible
 from radial_updates._types import Array
 
 # How many cells without a number are remembered in each column, and comments in each file.

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from radial_updates import InputError
-from radial_updates._files import store
-from radial_updates._files.store import COMMAND_VARIABLE, load_chains, save_chains
+from radial_updates._storage import store
+from radial_updates._storage.store import COMMAND_VARIABLE, load_chains, save_chains
 
 CONTENT = {
     "seed": 2**70,

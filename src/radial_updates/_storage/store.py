@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from radial_updates._errors import InputError
-from radial_updates._files.atomic import atomic_write
+from radial_updates._storage.atomic import atomic_write
 
 FORMAT_VERSION = 1
 

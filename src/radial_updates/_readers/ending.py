@@ -2,8 +2,8 @@
 
 import re
 
-from radial_updates._files.cells import filled, number, split
-from radial_updates._files.layout import Layout
+from radial_updates._readers.cells import filled, number, split
+from radial_updates._readers.layout import Layout
 
 _NUMBER_BEGUN = re.compile(r'"?[+-]?[\d.,]*(?:[eEdD][+-]?\d*)?')
 _SUMMARY = re.compile(r"(?:grand )?totals?:?|(?:sum|mean|average):?", re.IGNORECASE)

@@ -1,9 +1,9 @@
 """Read a user's chain file. Its content decides the format, whatever its suffix."""
 
 from radial_updates._errors import InputError
-from radial_updates._files.chain import ChainFile, Dialect
-from radial_updates._files.source import display_name, read_bytes
-from radial_updates._files.text import read_text
+from radial_updates._readers.chain import ChainFile, Dialect
+from radial_updates._readers.source import display_name, read_bytes
+from radial_updates._readers.text import read_text
 
 
 def read_chain(source: str, dialect: Dialect) -> ChainFile:
@@ -15,7 +15,7 @@ def read_chain(source: str, dialect: Dialect) -> ChainFile:
             raise InputError(f"{name} is text, in which each row is a step: omit --time-axis")
         return read_text(data, name, dialect, notes)
 
-    from radial_updates._files import arrays
+    from radial_updates._readers import arrays
 
     if data.startswith(b"\x89HDF"):
         return arrays.read_hdf5(data, name, notes)

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from radial_updates._errors import InputError
-from radial_updates._files.chain import ChainFile, Column, check_size, distinct
-from radial_updates._files.store import HEADER, load_chains
+from radial_updates._readers.chain import ChainFile, Column, check_size, distinct
+from radial_updates._storage.store import HEADER, load_chains
 
 _DAMAGE = (
     ValueError,

@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass
 
 from radial_updates._errors import InputError
-from radial_updates._files.cells import SPACE, comment_text, filled, is_missing, is_number, split
-from radial_updates._files.chain import Dialect, check_size, distinct, excerpt
-from radial_updates._files.punctuation import find_decimal, find_delimiter, usual_width
-from radial_updates._files.source import legible
+from radial_updates._readers.cells import SPACE, comment_text, filled, is_missing, is_number, split
+from radial_updates._readers.chain import Dialect, check_size, distinct, excerpt
+from radial_updates._readers.punctuation import find_decimal, find_delimiter, usual_width
+from radial_updates._readers.source import legible
 
 # The table's shape is taken from this many rows, or from fewer if they are very long.
 _SAMPLE_ROWS = 200

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from radial_updates import InputError
-from radial_updates._files.chain import Dialect
-from radial_updates._files.read import read_chain
-from radial_updates._files.store import save_chains
-from tests.files.samples import TABLE, names_of, read, table_of
+from radial_updates._readers.chain import Dialect
+from radial_updates._readers.read import read_chain
+from radial_updates._storage.store import save_chains
+from tests.readers.samples import TABLE, names_of, read, table_of
 
 CUBE = np.random.default_rng(2).normal(size=(4, 50, 2))
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from radial_updates._files.chain import Dialect
-from radial_updates._files.read import read_chain
+from radial_updates._readers.chain import Dialect
+from radial_updates._readers.read import read_chain
 
 NAMES = ["energy", "plaquette", "charge"]
 TABLE = np.random.default_rng(1).normal(size=(60, 3)).round(6)

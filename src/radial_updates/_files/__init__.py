@@ -1,1 +1,0 @@
-"""Reading chains, and writing files whole or not at all."""

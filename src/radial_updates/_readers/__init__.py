@@ -1,0 +1,1 @@
+"""Reading the chain files that users bring."""
