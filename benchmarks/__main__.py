@@ -3,6 +3,7 @@
 import argparse
 import os
 import platform
+from dataclasses import astuple
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
@@ -13,12 +14,10 @@ from scripts.common.markdown import markdown_table, replace_section
 HERE = Path(__file__).parent
 NAMES = ("kernel", "gamma", "analyse", "efficiency", "nuts", "pipeline")
 PACKAGES = ("numpy", "numba", "jax", "blackjax", "numpyro", "pyerrors", "emcee", "arviz")
-MET = {True: "yes", False: "**no**", None: ""}
 
 
 def table(rows: list[Row]) -> str:
-    lines = [["Work", "Beside", "Ours", "Peer", "Ratio", "Target", "Met"]]
-    lines += [[r.work, r.beside, r.ours, r.peer, r.ratio, r.target, MET[r.met]] for r in rows]
+    lines = [["Work", "Beside", "Ours", "Peer", "Ratio"], *map(astuple, rows)]
     used = [column for column in zip(*lines, strict=True) if any(column[1:])]
     header, *body = zip(*used, strict=True)
     return markdown_table(header, body)

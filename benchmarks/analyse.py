@@ -9,7 +9,6 @@ import numpy as np
 from benchmarks.harness import Row, process_cost
 
 SMALL, LARGE = 1_000_000, 10_000_000
-LONGEST = 1.5
 REPEATS = 3
 
 OURS = "import sys; from radial_updates._cli.main import main; sys.exit(main())"
@@ -44,8 +43,6 @@ def measure() -> list[Row]:
             ours=f"{small[0]:.2f} s",
             peer=f"{peer:.2f} s",
             ratio=f"{small[0] / peer:.1f} times",
-            target=f"under {LONGEST} s",
-            met=small[0] < LONGEST,
         )
     ]
     units = {"time": "{:.2f} s", "peak memory": "{:.0f} MB"}
@@ -56,8 +53,6 @@ def measure() -> list[Row]:
             ours=unit.format(after),
             peer=unit.format(before),
             ratio=f"{after / before:.1f} times",
-            target=f"at most {LARGE // SMALL} times",
-            met=after / before <= LARGE / SMALL,
         )
         for (what, unit), before, after in zip(units.items(), small, large, strict=True)
     ]

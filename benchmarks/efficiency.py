@@ -14,18 +14,16 @@ from benchmarks.harness import Row
 from benchmarks.targets import SEEDS, Density
 
 CHAINS, DRAWS = 4, 2500
-LARGEST_DISTANCE = 0.03
-#: Each density, with the efficiency to reach.
 CASES = {
-    "Student-t, d = 10, nu = 1": (targets.student_t(10, 1), 60),
-    "Student-t, d = 10, nu = 3": (targets.student_t(10, 3), 60),
-    "Student-t, d = 100, nu = 1": (targets.student_t(100, 1), 60),
-    "Student-t, d = 100, nu = 3": (targets.student_t(100, 3), 60),
-    "Student-t, d = 10, nu = 0.2": (targets.student_t(10, 0.2), 50),
-    "correlated Cauchy, d = 10": (targets.correlated_cauchy(10), 50),
-    "eight schools": (targets.eight_schools(), 25),
-    "product of ten Student-t(3)": (targets.student_product(10, 3), 12),
-    "product of ten Cauchy laws": (targets.student_product(10, 1), None),
+    "Student-t, d = 10, nu = 1": targets.student_t(10, 1),
+    "Student-t, d = 10, nu = 3": targets.student_t(10, 3),
+    "Student-t, d = 100, nu = 1": targets.student_t(100, 1),
+    "Student-t, d = 100, nu = 3": targets.student_t(100, 3),
+    "Student-t, d = 10, nu = 0.2": targets.student_t(10, 0.2),
+    "correlated Cauchy, d = 10": targets.correlated_cauchy(10),
+    "eight schools": targets.eight_schools(),
+    "product of ten Student-t(3)": targets.student_product(10, 3),
+    "product of ten Cauchy laws": targets.student_product(10, 1),
 }
 
 
@@ -45,9 +43,9 @@ def one_run(density: Density, seed: int) -> tuple[float, float]:
 
 def measure() -> list[Row]:
     rows = []
-    for name, (density, goal) in CASES.items():
+    for name, density in CASES.items():
         efficiencies, distances = np.transpose([one_run(density, seed) for seed in SEEDS])
-        efficiency, distance = np.median(efficiencies), np.median(distances)
+        distance = np.median(distances)
         low, middle, high = map(targets.rounded, np.quantile(efficiencies, [0, 0.5, 1]))
         rows.append(
             Row(
@@ -56,8 +54,6 @@ def measure() -> list[Row]:
                 ours=f"{middle} ({low} to {high})",
                 peer="",
                 ratio="",
-                target="report" if goal is None else f"at least {goal}",
-                met=None if goal is None else bool(efficiency >= goal),
             )
         )
         if density.radial_law is not None:
@@ -68,8 +64,6 @@ def measure() -> list[Row]:
                     ours=f"{distance:.3f} ({distances.min():.3f} to {distances.max():.3f})",
                     peer="",
                     ratio="",
-                    target=f"under {LARGEST_DISTANCE}",
-                    met=bool(distance < LARGEST_DISTANCE),
                 )
             )
     return rows

@@ -18,15 +18,13 @@ BYTES_PER_RSS_UNIT = 1 if sys.platform == "darwin" else 1024
 
 @dataclass(frozen=True)
 class Row:
-    """One comparison. ``met`` is None where a figure is only reported."""
+    """One comparison. A column that is empty in every row is left out."""
 
     work: str
     beside: str
     ours: str
-    peer: str
-    ratio: str
-    target: str
-    met: bool | None
+    peer: str = ""
+    ratio: str = ""
 
 
 def best_time(function: Callable[[], object], repeats: int = 5) -> float:

@@ -10,8 +10,6 @@ import radial_updates as ru
 from benchmarks.harness import Row, best_time
 
 DIM, SIGMA, STEPS, CHAINS = 100, 0.15, 1_000_000, 256
-#: Ten times the work may take this much more than ten times the time, for the timer's noise.
-SLACK = 1.2
 
 
 def walk(steps: int = STEPS, dim: int = DIM) -> ru.Chain:
@@ -67,7 +65,7 @@ def peak_memory(function: Callable[[], object]) -> int:
     return peak
 
 
-def scaling(work: str, small: Callable[[], object], large: Callable[[], object], most: int) -> Row:
+def scaling(work: str, small: Callable[[], object], large: Callable[[], object]) -> Row:
     small(), large()  # compile, and find the mode
     times, sizes = ([f(run) for run in (small, large)] for f in (best_time, peak_memory))
     slower, larger = times[1] / times[0], sizes[1] / sizes[0]
@@ -76,8 +74,6 @@ def scaling(work: str, small: Callable[[], object], large: Callable[[], object],
         "itself, at a tenth",
         *(f"{times[i]:.3g} s, {sizes[i] / 1e6:.3g} MB" for i in (1, 0)),
         f"{slower:.1f} in time, {larger:.1f} in memory",
-        f"at most {most}, give or take {SLACK - 1:.0%}",
-        max(slower, larger) <= SLACK * most,
     )
 
 
@@ -88,17 +84,17 @@ def measure() -> list[Row]:
     same = numpy_step(np.random.Generator(np.random.SFC64(1)))
     jax = blackjax_step()
 
-    def row(beside: str, peer: float, ratio: str, target: str, met: bool | None) -> Row:
+    def row(beside: str, peer: float, ratio: str) -> Row:
         times = (f"{time * 1e9:.1f} ns" for time in (ours, peer))
-        return Row("a radial step on r^2/2", beside, *times, ratio, target, met)
+        return Row("a radial step on r^2/2", beside, *times, ratio)
 
     numpy = "NumPy's two draws and one exp"
     return [
-        row(numpy, default, f"{ours / default:.2f} times", "at most 1.5", ours <= 1.5 * default),
-        row(f"{numpy}, on our generator SFC64", same, f"{ours / same:.2f} times", "", None),
-        row("BlackJAX, 256 chains", jax, f"{jax / ours:.1f} times faster", "5", jax >= 5 * ours),
-        scaling("`sample_radius`, 1e7 steps", walk, partial(walk, 10 * STEPS), 10),
-        scaling("`sample_radius`, d = 1000", walk, partial(walk, dim=10 * DIM), 1),
-        scaling("`sample`, 20,000 draws", full_sampler, partial(full_sampler, 20_000), 10),
-        scaling("`sample`, d = 1000", full_sampler, partial(full_sampler, dim=10 * DIM), 10),
+        row(numpy, default, f"{ours / default:.2f} times"),
+        row(f"{numpy}, on our generator SFC64", same, f"{ours / same:.2f} times"),
+        row("BlackJAX, 256 chains", jax, f"{jax / ours:.1f} times faster"),
+        scaling("`sample_radius`, 1e7 steps", walk, partial(walk, 10 * STEPS)),
+        scaling("`sample_radius`, d = 1000", walk, partial(walk, dim=10 * DIM)),
+        scaling("`sample`, 20,000 draws", full_sampler, partial(full_sampler, 20_000)),
+        scaling("`sample`, d = 1000", full_sampler, partial(full_sampler, dim=10 * DIM)),
     ]

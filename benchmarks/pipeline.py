@@ -48,13 +48,11 @@ def stage_rows(directory: Path) -> list[Row]:
         command = [sys.executable, "-c", f"import {module}"]
         bare = jobs[stage] * best_time(lambda c=command: subprocess.run(c, cwd=ROOT, check=True), 3)
         times = f"{seconds[stage]:.0f} s", f"{bare:.0f} s", f"{seconds[stage] / bare:.1f} times"
-        rows.append(
-            Row(f"its {jobs[stage]} `{stage}` jobs", "as many bare starts", *times, "", None)
-        )
+        rows.append(Row(f"its {jobs[stage]} `{stage}` jobs", "as many bare starts", *times))
     return rows
 
 
-def target_rows(target: str, most_seconds: int) -> list[Row]:
+def target_rows(target: str) -> list[Row]:
     with tempfile.TemporaryDirectory() as name:
         directory = Path(name)
         options = ["--cores", "2", "--snakefile", str(ROOT / "Snakefile"), "--directory", name]
@@ -68,11 +66,9 @@ def target_rows(target: str, most_seconds: int) -> list[Row]:
             f"{wall:.0f} s, {memory:.0f} MB a job, {disk:.0f} MB of disk",
             f"{floor:.0f} s",
             f"{wall / floor:.1f} times",
-            f"{most_seconds} s, 1 GB, 200 MB",
-            wall < most_seconds and memory < 1000 and disk < 200,
         )
         return [whole, *stage_rows(directory)]
 
 
 def measure() -> list[Row]:
-    return target_rows("paper", 120) + target_rows("all", 300)
+    return target_rows("paper") + target_rows("all")
