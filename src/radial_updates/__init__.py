@@ -1,7 +1,7 @@
 """Radial updates for Markov chain Monte Carlo (J. Ostmeyer, arXiv:2411.18218).
 
-The public interface is the names in ``__all__`` and the adapters ``radial_updates.emcee`` and
-``radial_updates.blackjax``. Sub-packages that start with an underscore may change at any time.
+The public interface is the names in ``__all__``, the solver ``radial_updates.exact``, and the other
+modules whose names start with a letter. Those that start with an underscore may change at any time.
 """
 
 from importlib import import_module

@@ -3,32 +3,28 @@
 import numpy as np
 import pytest
 
-from radial_updates._exact.approach import drift, passage_time, potential_quantiles, spectral_gap
 from radial_updates._radial.target import make_target
 from radial_updates._radial.walk import generator, walk
-
-
-def line(potential):
-    return make_target(potential, 1, "identity")
+from radial_updates.exact import Walk
 
 
 def test_drifts():
-    assert 1 + drift(line("cosh(z)"), 20, 1).change.value / np.cosh(20) == pytest.approx(
+    assert 1 + Walk("cosh(z)").drift(20, 1).change.value / np.cosh(20) == pytest.approx(
         0.7616, abs=1e-4
     )
-    assert drift(line("abs(z)"), 20, 1).change.value == pytest.approx(-0.2616, abs=1e-4)
+    assert Walk("abs(z)").drift(20, 1).change.value == pytest.approx(-0.2616, abs=1e-4)
 
 
 @pytest.mark.parametrize(
     ("potential", "steps"), [("cosh(z)", 498), ("abs(z)", 759), ("sqrt(abs(z))", 8693)]
 )
 def test_passage_times(potential, steps):
-    assert passage_time(line(potential), 200, 2, 1).value == pytest.approx(steps, rel=2e-3)
+    assert Walk(potential).passage_time(200, 2, 1).value == pytest.approx(steps, rel=2e-3)
 
 
 def test_the_passage_time_through_a_heavy_tail_is_that_of_diffusion():
     """With diffusion constant 1/2 and density 1/z^2, T = z^2 up to terms of order z."""
-    assert passage_time(line("ln(1 + z^2)"), 200, 2, 1).value == pytest.approx(200**2, rel=0.03)
+    assert Walk("ln(1 + z^2)").passage_time(200, 2, 1).value == pytest.approx(200**2, rel=0.03)
 
 
 @pytest.mark.parametrize(
@@ -40,18 +36,23 @@ def test_the_passage_time_through_a_heavy_tail_is_that_of_diffusion():
     ],
 )
 def test_spectral_gaps(potential, near, far):
-    gaps = [spectral_gap(line(potential), half_width, 1).value for half_width in (25, 200)]
+    gaps = [Walk(potential).spectral_gap(half_width, 1).value for half_width in (25, 200)]
     assert gaps == pytest.approx([near, far], rel=0.04)
 
 
 def test_the_gap_of_a_linear_potential_settles_from_above():
-    gaps = [spectral_gap(line("abs(z)"), half_width, 1).value for half_width in (25, 100, 200)]
+    gaps = [Walk("abs(z)").spectral_gap(half_width, 1).value for half_width in (25, 100, 200)]
     assert gaps[0] > gaps[1] > gaps[2] == pytest.approx(0.062, abs=5e-4)
 
 
 def test_quantiles_over_time_hold_their_share_of_simulated_walks():
-    target, rng, levels = line("sqrt(abs(z))"), generator(1), np.array([0.1, 0.5, 0.9])
-    times, quantiles = potential_quantiles(target, 30, 400, 1, levels)
+    target = make_target("sqrt(abs(z))", 1, "identity")
+    rng, levels = generator(1), np.array([0.1, 0.5, 0.9])
+        make_target("sqrt(abs(z))", 1, "identity"),
+        generator(1),
+        np.array([0.1, 0.5, 0.9]),
+    )
+    times, quantiles = Walk("sqrt(abs(z))").potential_quantiles(30, 400, 1, levels)
     ends = np.array([walk(target, 30, times[-1], 1, rng).z[-1] for _ in range(2000)])
     shares = (np.sqrt(np.abs(ends))[:, None] < quantiles[-1]).mean(axis=0)
     assert (np.abs(shares - levels) < 4 * np.sqrt(levels * (1 - levels) / ends.size)).all()

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from radial_updates._exact.law import radial_law
-from radial_updates._radial.formula import parse
+from radial_updates import exact
 
 LEVELS = np.array([1e-4, 0.1, 0.5, 0.9, 1 - 1e-4])
 
@@ -23,7 +22,7 @@ LEVELS = np.array([1e-4, 0.1, 0.5, 0.9, 1 - 1e-4])
     ],
 )
 def test_laws_in_closed_form(potential, dim, radii):
-    law = radial_law(parse(potential), dim)
+    law = exact.law(potential, dim)
     assert law.cdf(np.log(radii)) == pytest.approx(LEVELS, abs=2e-7)
     assert law.cdf(law.quantile(LEVELS)) == pytest.approx(LEVELS, abs=1e-9)
 
@@ -38,11 +37,11 @@ def test_laws_in_closed_form(potential, dim, radii):
     ],
 )
 def test_far_tails(potential, log10_radius, beyond):
-    law = radial_law(parse(potential), 1)
+    law = exact.law(potential, 1)
     assert 1 - law.cdf(log10_radius * math.log(10)) == pytest.approx(beyond, rel=0.006)
 
 
 def test_narrow_wells_far_apart_are_both_found():
-    law = radial_law(parse("-ln(exp(-50 (r - 1)^2) + 3 exp(-50 (r - 1000)^2))"), 1)
+    law = exact.law("-ln(exp(-50 (r - 1)^2) + 3 exp(-50 (r - 1000)^2))", 1)
     assert len(law.wells) == 2
     assert law.cdf(math.log(500)) == pytest.approx(0.25, abs=1e-6)

@@ -4,14 +4,13 @@ import math
 
 import pytest
 
-from radial_updates._exact.mixing import best_sigma, mixing
-from radial_updates._radial.target import make_target
+from radial_updates.exact import Walk
 from tests.radial.reference import GAUSSIAN
 
 
 @pytest.mark.parametrize(("dim", "scaled_sigma", "tau_int", "acceptance", "lag_1"), GAUSSIAN)
 def test_the_gaussian_radius(dim, scaled_sigma, tau_int, acceptance, lag_1):
-    exact = mixing(make_target("r^2/2", dim, "exp"), scaled_sigma / math.sqrt(dim))
+    exact = Walk("r^2/2", dim, substitution="exp").mixing(scaled_sigma / math.sqrt(dim))
     assert exact.tau_int.value == pytest.approx(tau_int, rel=1e-3)
     assert exact.acceptance.value == pytest.approx(acceptance, abs=2e-4)
     assert exact.autocorrelation.value[1] == pytest.approx(lag_1, abs=2e-4)
@@ -19,12 +18,12 @@ def test_the_gaussian_radius(dim, scaled_sigma, tau_int, acceptance, lag_1):
 
 def test_the_acceptance_in_closed_form_lies_within_the_stated_error():
     """Normal steps on a standard normal law are accepted with (2/pi) atan(2/sigma)."""
-    exact = mixing(make_target("z^2/2", 1, "identity"), 2.4).acceptance
+    exact = Walk("z^2/2", 1, substitution="identity").mixing(2.4).acceptance
     assert abs(exact.value - 2 / math.pi * math.atan(2 / 2.4)) < exact.error < 1e-3
 
 
 def test_tau_int_is_the_sum_of_the_autocorrelation():
-    exact = mixing(make_target("r", 3, "exp"), 1.0, max_lag=300)
+    exact = Walk("r", 3, substitution="exp").mixing(1.0, max_lag=300)
     assert exact.autocorrelation.value.sum() - 0.5 == pytest.approx(exact.tau_int.value, rel=1e-5)
 
 
@@ -33,7 +32,7 @@ def test_tau_int_is_the_sum_of_the_autocorrelation():
     [("normal", 1.744, 2.202), ("uniform", 1.53, 1.818), ("bactrian", 1.65, 1.328)],
 )
 def test_the_best_step(proposal, scaled_sigma, tau_int):
-    target = make_target("r^2/2", 100, "exp")
-    sigma = best_sigma(target, (0.1, 0.3), proposal).value
+    walk = Walk("r^2/2", 100, substitution="exp")
+    sigma = walk.best_sigma(proposal)
     assert 10 * sigma == pytest.approx(scaled_sigma, abs=0.006)
-    assert mixing(target, sigma, proposal).tau_int.value == pytest.approx(tau_int, abs=1e-3)
+    assert walk.mixing(sigma, proposal).tau_int.value == pytest.approx(tau_int, abs=1e-3)

@@ -1,0 +1,107 @@
+"""Answers without noise: the law of a radius, and how a radial walk on it mixes.
+
+Use them to test a sampler. They share no Jacobian or acceptance code with this package's own.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from radial_updates._errors import InputError, one_of, positive_number, whole_number
+from radial_updates._exact import approach
+from radial_updates._exact.approach import Drift
+from radial_updates._exact.cells import STEP_LAWS, Exact, energy
+from radial_updates._exact.law import Law, radial_law
+from radial_updates._exact.mixing import Mixing, Observable, mixing
+from radial_updates._radial.formula import parse
+from radial_updates._radial.substitutions import Substitution
+from radial_updates._radial.target import make_target
+from radial_updates._recipe.tails import choose_substitution
+from radial_updates._recipe.tuning import tune
+from radial_updates._types import Array
+
+__all__ = ["Drift", "Exact", "Law", "Mixing", "Walk", "law"]
+
+
+def law(potential: str, dim: int = 1) -> Law:
+    """Return the law p(r) ~ r^(dim-1) e^-V(r), with ``cdf`` and ``quantile`` in terms of ln r."""
+    return Walk(potential, dim).law
+
+
+class Walk:
+    """The walk z -> z + gamma of ``sample_radius``, solved rather than run.
+
+    The arguments are those of ``sample_radius``. The methods that follow the walk far from
+    equilibrium take normal steps, and their positions are values of z.
+
+    Raises:
+        InputError: The formula has a mistake, the law is not normalisable, or an argument is bad.
+    """
+
+    def __init__(
+        self, potential: str, dim: int = 1, *, substitution: str | Substitution | None = None
+    ) -> None:
+        dim = whole_number("dim", dim)
+        mildest = choose_substitution(parse(potential), dim)
+        self._target = make_target(
+            potential, dim, mildest if substitution is None else substitution
+        )
+
+    @cached_property
+    def law(self) -> Law:
+        """The law that the walk samples."""
+        return radial_law(self._target.formula, self._target.dim)
+
+    @property
+    def substitution(self) -> Substitution:
+        """The map between z and ln r."""
+        return self._target.substitution
+
+    def effective_potential(self, z: ArrayLike) -> Array:
+        """Return V_eff(z) = V - ln|det J| (Definition 3.13)."""
+        return energy(self._target, np.asarray(z, dtype=float))
+
+    def mixing(
+        self,
+        sigma: float,
+        proposal: str = "normal",
+        *,
+        observable: Observable = np.exp,
+        max_lag: int = 1,
+    ) -> Mixing:
+        """Return tau_int, the acceptance, and C(t) up to ``max_lag``, in equilibrium.
+
+        ``observable`` maps ln r to the quantity that is measured, by default to r.
+        """
+        one_of("proposal", proposal, STEP_LAWS)
+        sigma, max_lag = positive_number("sigma", sigma), whole_number("max_lag", max_lag)
+        return mixing(self._target, sigma, proposal, observable, max_lag)
+
+    def best_sigma(self, proposal: str = "normal") -> float:
+        """Return the sigma at which tau_int is least: that of r, if r has a variance."""
+        one_of("proposal", proposal, STEP_LAWS)
+        return tune(self._target, proposal).sigma
+
+    def drift(self, z: float, sigma: float) -> Drift:
+        """Return the mean change of V_eff in one step from z."""
+        return approach.drift(self._target, z, positive_number("sigma", sigma))
+
+    def passage_time(self, start: float, goal: float, sigma: float) -> Exact:
+        """Return the mean number of steps from ``start`` until z < goal."""
+        if not goal < start:
+            raise InputError(f"goal must lie below start = {start!r}, not at {goal!r}")
+        return approach.passage_time(self._target, start, goal, positive_number("sigma", sigma))
+
+    def spectral_gap(self, half_width: float, sigma: float) -> Exact:
+        """Return 1 minus the second eigenvalue of the walk confined to |z| <= half_width."""
+        half_width = positive_number("half_width", half_width)
+        return approach.spectral_gap(self._target, half_width, positive_number("sigma", sigma))
+
+    def potential_quantiles(
+        self, start: float, steps: int, sigma: float, probabilities: ArrayLike
+    ) -> tuple[Array, Array]:
+        """Return times up to ``steps``, and a row for each: quantiles of V_eff over all walks."""
+        steps, sigma = whole_number("steps", steps), positive_number("sigma", sigma)
+        levels = np.array(probabilities, dtype=float, ndmin=1)
+        return approach.potential_quantiles(self._target, start, steps, sigma, levels)
