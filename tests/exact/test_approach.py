@@ -48,10 +48,6 @@ def test_the_gap_of_a_linear_potential_settles_from_above():
 def test_quantiles_over_time_hold_their_share_of_simulated_walks():
     target = make_target("sqrt(abs(z))", 1, "identity")
     rng, levels = generator(1), np.array([0.1, 0.5, 0.9])
-        make_target("sqrt(abs(z))", 1, "identity"),
-        generator(1),
-        np.array([0.1, 0.5, 0.9]),
-    )
     times, quantiles = Walk("sqrt(abs(z))").potential_quantiles(30, 400, 1, levels)
     ends = np.array([walk(target, 30, times[-1], 1, rng).z[-1] for _ in range(2000)])
     shares = (np.sqrt(np.abs(ends))[:, None] < quantiles[-1]).mean(axis=0)
