@@ -1,5 +1,6 @@
 """Radial updates as a BlackJAX kernel, for use under ``jit``, ``vmap`` and ``scan``."""
 
+import math
 from collections.abc import Callable
 from numbers import Real
 from typing import Any, NamedTuple
@@ -9,14 +10,21 @@ from radial_updates._radial.acceptance import is_resolved
 from radial_updates._radial.overload import Overloaded
 from radial_updates._radial.proposals import as_proposal
 from radial_updates._radial.substitutions import Substitution, as_substitution
-from radial_updates._samplers.frame import log_norm
+from radial_updates._samplers.frame import log_norm, per_coordinate
 from radial_updates._samplers.radial import default_sigma, radial_proposal
 
 try:
     import jax
     import jax.numpy as jnp
     from blackjax.base import SamplingAlgorithm
-    from jax.flatten_util import ravel_pytree
+
+    from radial_updates._hosts.states import (
+        floats_of,
+        handed_to,
+        moved_blindly,
+        position_of,
+        refuse_if,
+    )
 except ImportError as error:
     raise ImportError("radial_updates.blackjax needs: pip install 'radial-updates[jax]'") from error
 
@@ -53,11 +61,12 @@ def radial(
 ) -> SamplingAlgorithm:
     """Return the radial update (Algorithms 1 and 2) as BlackJAX's pair of ``init`` and ``step``.
 
-    ``step`` also takes the state of another kernel, such as NUTS or HMC, and returns the same
-    type with its cached gradient renewed.
+    Join it to another kernel with ``compose``. ``step`` also takes the state of a kernel that
+    caches the same density, such as NUTS or HMC, and returns the same type with its cache renewed.
 
     Args:
-        logdensity_fn: position -> ln p, where the position is any pytree of float arrays.
+        logdensity_fn: position -> ln p, where the position is any pytree. Only its floats move,
+            and d is their number.
         sigma: The standard deviation of the step in z. The default is sqrt(1/d).
         steps: Radial steps per call; they share one evaluation of the gradient.
         centre: The point that stays fixed: a number, or a pytree like the position.
@@ -69,14 +78,15 @@ def radial(
     steps = whole_number("steps", steps)
     if isinstance(sigma, Real):
         positive_number("sigma", sigma)
+    _check("sigma", sigma, above=0)
+    _check("centre", centre)
+    _check("scale", scale, above=0)
 
     def init(position: Any, rng_key: Any = None) -> RadialState:
         return RadialState(position, logdensity_fn(position))
 
-    def step(rng_key: Any, state: Any) -> tuple[Any, RadialInfo]:
-        x, unravel = ravel_pytree(state.position)
-        if not jnp.issubdtype(x.dtype, jnp.floating):
-            raise InputError(f"the position must hold floats, not {x.dtype}")
+    def step(rng_key: Any, state: RadialState) -> tuple[RadialState, RadialInfo]:
+        x, unravel = floats_of(state.position, state.position)
         origin = _flat_like("centre", centre, state.position).astype(x.dtype)
         unit = _flat_like("scale", scale, state.position).astype(x.dtype)
         size = jnp.asarray(default_sigma(x.size) if sigma is None else sigma, x.dtype)
@@ -94,34 +104,56 @@ def radial(
 
         start = RadialState(x, state.logdensity)
         end, infos = jax.lax.scan(one_step, start, jax.random.split(rng_key, steps))
-        state = state._replace(position=unravel(end.position), logdensity=end.logdensity)
-        if hasattr(state, "logdensity_grad"):
-            # A stale gradient makes the next trajectory irreversible, which biases the chain.
-            state = state._replace(logdensity_grad=jax.grad(logdensity_fn)(state.position))
-        return state, RadialInfo(infos.acceptance_rate.mean(), infos.is_accepted.any())
+        info = RadialInfo(infos.acceptance_rate.mean(), infos.is_accepted.any())
+        return RadialState(unravel(end.position), end.logdensity), info
 
-    return _Radial(init, step)
+    return _for_any_state(init, step)
 
 
 def compose(*algorithms: SamplingAlgorithm) -> SamplingAlgorithm:
     """Return the algorithm that applies the given ones in turn, as ``compose(nuts, radial(...))``.
 
-    Its state is that of the first one that is not radial. Its info is the tuple of theirs.
+    Its state is that of the host, the first one that is not radial. Its info is the tuple of
+    theirs. Each is handed the position alone, and fills its own cache with its ``init``.
     """
     if not algorithms:
         raise InputError("compose needs at least one algorithm")
+    for algorithm in algorithms:
+        if not (hasattr(algorithm, "init") and hasattr(algorithm, "step")):
+            raise InputError(f"compose takes algorithms with init and step, not {algorithm!r}")
+    # An algorithm without an init has no state of its own, and works on the host's.
+    owners = [one for one in algorithms if one.init is not None]
+    hosts = [one for one in owners if not isinstance(one, _Radial)]
+    host = (hosts or owners or algorithms)[0]
 
     def step(rng_key: Any, state: Any) -> tuple[Any, tuple[Any, ...]]:
-        infos = []
-        for algorithm, key in zip(
-            algorithms, jax.random.split(rng_key, len(algorithms)), strict=True
-        ):
+        infos, holder, kept = [], host, state
+        keys = jax.random.split(rng_key, len(algorithms))
+        # What an init draws is never used, so any key will do for it.
+        for algorithm, key in zip(algorithms, keys, strict=True):
+            owner = host if algorithm.init is None else algorithm
+            if owner is not holder:
+                state, holder = handed_to(owner, position_of(state), kept, key), owner
             state, info = algorithm.step(key, state)
+            kept = state if type(state) is type(kept) else kept
             infos.append(info)
+        if holder is not host:
+            state = handed_to(host, position_of(state), kept, rng_key)
         return state, tuple(infos)
 
-    host = next((one for one in algorithms if not isinstance(one, _Radial)), algorithms[0])
-    return type(host)(host.init, step)
+    return (_for_any_state if isinstance(host, _Radial) else SamplingAlgorithm)(host.init, step)
+
+
+def _for_any_state(init: Callable[..., RadialState], own_step: Callable[..., Any]) -> _Radial:
+    """Extend a step on ``RadialState`` to other kernels' states, whose cache it never uses."""
+
+    def step(rng_key: Any, state: Any) -> tuple[Any, Any]:
+        if isinstance(state, RadialState):
+            return own_step(rng_key, state)
+        end, info = own_step(rng_key, init(position_of(state)))
+        return moved_blindly(state, lambda at: init(at).logdensity, end.position), info
+
+    return _Radial(init, step)
 
 
 def _metropolis(
@@ -139,6 +171,16 @@ def _metropolis(
     return chosen, RadialInfo(probability, accepted)
 
 
+def _check(name: str, value: Any, above: float = -math.inf) -> None:
+    """Refuse a setting with a number that is not finite, or not above the limit."""
+    for leaf in jax.tree.leaves(value):
+        if isinstance(leaf, jax.core.Tracer):
+            fine = (jnp.isfinite(leaf) & jnp.greater(leaf, above)).all()
+            refuse_if(~fine, f"{name} must be finite and above {above:g}")
+        elif getattr(leaf, "size", 1):
+            per_coordinate(name, leaf, getattr(leaf, "shape", ()), above)
+
+
 def _flat_like(name: str, value: Any, position: Any) -> Any:
     """Spread a number, or a pytree that broadcasts to the position, over a flat vector."""
 
@@ -148,7 +190,7 @@ def _flat_like(name: str, value: Any, position: Any) -> Any:
     try:
         if hasattr(position, "shape"):
             value = jnp.asarray(value)
-        return ravel_pytree(jax.tree.map(spread, value, position))[0]
+        return floats_of(jax.tree.map(spread, value, position), position)[0]
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be a number or match the position: {error}") from None
 

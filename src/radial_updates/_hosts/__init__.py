@@ -1,0 +1,1 @@
+"""What the adapters to other libraries need in private."""
