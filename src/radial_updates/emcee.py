@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 from radial_updates._errors import InputError, positive_number
 from radial_updates._radial.proposals import as_proposal
 from radial_updates._radial.substitutions import Substitution, as_substitution
+from radial_updates._samplers.faults import is_numerical
 from radial_updates._samplers.frame import log_norm, per_coordinate
 from radial_updates._samplers.metropolis import acceptance_probability
 from radial_updates._samplers.radial import default_sigma, radial_proposal
-from radial_updates._samplers.target import is_numerical
 from radial_updates._types import Array
 
 __all__ = ["RadialMove"]
@@ -161,6 +161,6 @@ def _try(model: Any, points: Array) -> Any:
     try:
         return model.compute_log_prob_fn(points)
     except (ArithmeticError, ValueError) as error:
-        if not is_numerical(error):
+        if not is_numerical(error, lambda: model.compute_log_prob_fn(points)):
             raise
         return None

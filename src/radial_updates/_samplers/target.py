@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from radial_updates._samplers.faults import is_numerical, locate, real_number
 from radial_updates._types import Array
 
 Potential: TypeAlias = Callable[[Any], Any]
@@ -14,8 +15,7 @@ Gradient: TypeAlias = Callable[[Any], ArrayLike]
 
 #: Beyond this size x^2 overflows, with or without a signal from NumPy.
 _SQUARE_OVERFLOWS = 1e150
-#: How the math module, SciPy and emcee word a ValueError that stands for a NaN.
-_DOMAIN_ERRORS = ("math domain error", "must not contain infs or NaNs", "returned NaN")
+_SINGLE, _DOUBLE = (float(np.finfo(kind).eps) for kind in (np.float32, np.float64))
 
 
 class Target:
@@ -31,6 +31,10 @@ class Target:
         self.evaluations = 0
         self.failures = 0
         self.last_failure: Array | None = None
+        #: The relative precision of V: single, until a value has shown more digits than that.
+        self.precision = _SINGLE
+        #: x -> its distance from the bulk in widths, once that is known.
+        self.distance: Callable[[Array], float] | None = None
         self._overflowed = False
 
     def watching(self) -> np.errstate:
@@ -45,12 +49,15 @@ class Target:
         self._overflowed = False
         try:
             result = self.user_potential(x.copy())
-        except (ArithmeticError, ValueError) as error:
-            if not is_numerical(error):
-                raise
-            return self._fail(x)
-        value = float(result if isinstance(result, float) else np.asarray(result).item())
+        except Exception as error:
+            if is_numerical(error, lambda: self.user_potential(x.copy())):
+                return self._fail(x)
+            self._locate(error, x)
+            raise
+        value = float(result) if isinstance(result, float) else real_number(result, x)
         if math.isfinite(value):
+            if self.precision == _SINGLE and (math.frexp(value)[0] * 2**24) % 1:
+                self.precision = _DOUBLE
             return value
         if value > 0 and not self._overflowed and np.abs(x).max() < _SQUARE_OVERFLOWS:
             return math.inf
@@ -62,17 +69,22 @@ class Target:
         HMC is exact with any force that depends on x alone, so a trajectory may coast through a
         region where the gradient fails.
         """
-        if self.user_gradient is None or not all_finite(x):
+        function = self.user_gradient
+        if function is None or not all_finite(x):
             return np.zeros_like(x)
         self.evaluations += 1
         try:
-            slope = np.array(self.user_gradient(x.copy()), dtype=float, ndmin=1)
-        except (ArithmeticError, ValueError) as error:
+            slope = np.array(function(x.copy()), dtype=float, ndmin=1)
+        except Exception as error:
             # Trajectories leave the support, where a gradient may refuse to work in any words.
-            if not is_numerical(error) and self.potential(x) < math.inf:
-                raise
-            return np.zeros_like(x)
+            if is_numerical(error, lambda: function(x.copy())) or self.potential(x) == math.inf:
+                return np.zeros_like(x)
+            self._locate(error, x)
+            raise
         return slope if slope.shape == x.shape and all_finite(slope) else np.zeros_like(x)
+
+    def _locate(self, error: Exception, x: Array) -> None:
+        locate(error, x, None if self.distance is None else self.distance(x))
 
     def _note_overflow(self, kind: str, flag: int) -> None:
         self._overflowed = True
@@ -81,16 +93,6 @@ class Target:
         self.failures += 1
         self.last_failure = x
         return math.inf
-
-
-def is_numerical(error: Exception) -> bool:
-    """Tell whether an exception stands for a NaN or an overflow, rather than for a bug.
-
-    Radial steps probe far beyond the bulk, where a Cholesky factorisation, say, breaks down.
-    """
-    return isinstance(error, ArithmeticError | np.linalg.LinAlgError) or any(
-        words in str(error) for words in _DOMAIN_ERRORS
-    )
 
 
 def all_finite(vector: Array) -> bool:
