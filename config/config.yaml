@@ -1,4 +1,4 @@
-# Every parameter of every experiment; schema.yaml says what each key accepts.
+# Every parameter of every experiment; scripts/NAME/schema.yaml says what each key accepts.
 # Changing a key under `analysis` reruns no chain.
 
 # Each chain's random numbers derive from this seed and from the chain's own parameters.

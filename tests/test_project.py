@@ -9,8 +9,8 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from scripts.common.layout import ROOT
-from scripts.docs.numbers import with_error
-from scripts.docs.pages import sections
+from scripts.common.markdown import with_error
+from scripts.docs import sections
 
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), ROOT / "results/README.md"]
 

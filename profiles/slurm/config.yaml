@@ -1,5 +1,5 @@
 # snakemake --profile profiles/slurm; see docs/cluster.md. Each rule brings its own memory and
-# time, from scripts/common/costs.py.
+# time, from its experiment's spec.py.
 executor: slurm
 jobs: 100
 local-cores: 2  # for the small jobs, which stay on the login node

@@ -1,16 +1,13 @@
 """Set the claims' own measurements beside their exact values."""
 
-from radial_updates._storage.store import load_chains
-from radial_updates._storage.tables import write_table
 from scripts.claims.measure import approach, substitutions, tuning
 from scripts.common.step import Step, run
 
 
 def main(step: Step) -> None:
-    stored = load_chains(step.chain_file)
+    (stored,) = step.load()
     for topic in (approach, tuning, substitutions):
-        for name, rows in topic.tables(stored, step.parameters).items():
-            write_table(step.results / f"{name}.csv", rows)
+        step.write(**topic.tables(stored, step.parameters))
 
 
 if __name__ == "__main__":

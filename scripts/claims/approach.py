@@ -5,9 +5,9 @@ from dataclasses import replace
 from operator import itemgetter
 from pathlib import Path
 
-from scripts.claims import paper
-from scripts.claims.tables import Record, power_of_distance, records, values
-from scripts.claims.verdict import Claim
+from scripts.common import paper
+from scripts.common.records import Record, power_of_distance, records, values
+from scripts.common.verdict import Claim
 
 #: For each potential: its name in ids, its class in Theorem 4, and the power of the distance to
 #: which that class makes the passage time proportional.

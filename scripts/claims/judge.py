@@ -1,14 +1,16 @@
 """Give each claim its verdict, from the experiments' CSVs alone."""
 
-from radial_updates._storage.tables import write_table
-from scripts.claims import approach, barriers, heavy_tails, laws, scan, tuning
+from importlib import import_module
+
 from scripts.claims.page import write_page
+from scripts.common.experiments import having
 from scripts.common.step import Step, run
+from scripts.common.storage import write_table
 
 
 def main(step: Step) -> None:
     results = step.results.parent
-    topics = (laws, approach, scan, tuning, heavy_tails, barriers)
+    topics = [import_module(f"scripts.{name}.claims") for name in having("claims")]
     rows = [claim.row() for topic in topics for claim in topic.claims(results)]
     write_table(results / "claims.csv", rows)
     write_page(results / "claims.csv", results / "claims.html")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from radial_updates._storage.atomic import atomic_write
+from scripts.common.storage import atomic_write
 
 _HEAD = """<!DOCTYPE html>
 <meta charset="utf-8">

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from radial_updates._storage.store import save_chains
 from scripts.claims.measure import approach, substitutions, tuning
 from scripts.common.step import Step, run
 
@@ -12,8 +11,7 @@ def main(step: Step) -> None:
     arrays: dict[str, Any] = {}
     for topic in (approach, tuning, substitutions):
         arrays |= topic.sample(step.seed, p)
-    parameters = p | {"points": tuning.points(p)}
-    save_chains(step.chain_file, seed=step.seed, parameters=parameters, summaries=arrays)
+    step.save({"points": tuning.points(p)}, summaries=arrays)
 
 
 if __name__ == "__main__":

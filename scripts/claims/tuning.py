@@ -1,13 +1,12 @@
-"""Claims on the best step: its size, what it achieves, and its distribution."""
+"""Claims on the best step: its size, and what it achieves."""
 
 import math
 from collections.abc import Iterator
-from operator import itemgetter
 from pathlib import Path
 
-from scripts.claims import paper
-from scripts.claims.tables import Record, ratio, records, values
-from scripts.claims.verdict import Claim
+from scripts.common import paper
+from scripts.common.records import Record, ratio, records, values
+from scripts.common.verdict import Claim
 
 
 def _optimum(row: Record) -> Iterator[Claim]:
@@ -79,26 +78,6 @@ def _powers(rows: list[Record]) -> Iterator[Claim]:
     )
 
 
-def _proposals(rows: list[Record]) -> Iterator[Claim]:
-    least = {row["proposal"]: values(row, "best_tau_int", "exact_tau_int") for row in rows}
-    for name, numbers in least.items():
-        statement = f"Least tau_int with {name} steps"
-        yield Claim(
-            id=f"proposal_{name}", where="Section 3.1, remark", statement=statement, **numbers
-        )
-    rival = min((r for r in rows if r["proposal"] != "normal"), key=itemgetter("exact_tau_int"))
-    yield Claim(
-        id="normal_step_is_best",
-        where="Section 2.1",
-        statement=f"Normal steps are the most efficient: least tau_int with {rival['proposal']} "
-        "steps, over that with normal ones",
-        relation="at least",
-        paper=1,
-        **ratio(least[rival["proposal"]], least["normal"]),
-    )
-
-
 def claims(results: Path) -> Iterator[Claim]:
     yield from _optimum(*records(results, "claims/optimum"))
     yield from _powers(records(results, "claims/powers"))
-    yield from _proposals(records(results, "extra_proposals/minima"))

@@ -4,13 +4,15 @@ import math
 import shutil
 from collections.abc import Mapping
 from contextlib import suppress
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 import psutil
 
 from radial_updates._errors import InputError
-from scripts.common.costs import ESTIMATES, Cost, cost, study_cost
+from scripts.common.costs import Cost, cost, study_cost
+from scripts.common.experiments import EXPERIMENTS
 from scripts.common.layout import CHAINS
 
 #: Where a container finds its own memory limit, under version 2 and version 1 of cgroups.
@@ -48,11 +50,14 @@ def machine_memory_mb() -> int:
 
 def check_budget(config: Mapping[str, Any], limit_mb: int) -> None:
     """Refuse a config with a job that needs more memory, or whose outputs outgrow the disk."""
-    jobs = [(key, cost(config, key, s)) for key in ESTIMATES for s in ("simulate", "analyse")]
+    stages = product(EXPERIMENTS.items(), ("simulate", "analyse"))
+    jobs = [(key, cost(config, name, stage)) for (name, key), stage in stages]
     jobs += [(f"studies[{n}]", study_cost(study)) for n, study in enumerate(config["studies"])]
     key, largest = max(jobs, key=lambda job: job[1].memory)
     if (memory := (largest + _STARTERS).memory) > limit_mb * 1e6:
-        advice = "trade fig5.steps for fig5.replicas" if key == "fig5" else "take fewer steps"
+        # A scan holds one replica at a time.
+        scan = {"max_lag", "replicas"} <= set(config.get(key, ()))
+        advice = f"trade {key}.steps for {key}.replicas" if scan else "take fewer steps"
         raise InputError(
             f"config key {key}: a job would need about {_size(memory)} of memory, and the limit "
             f"is {_size(limit_mb * 1e6)}: {advice}, or run it where there is more"

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from decimal import Decimal, InvalidOperation
 from difflib import get_close_matches
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -13,31 +14,44 @@ from jsonschema import Draft202012Validator, FormatChecker, ValidationError
 from radial_updates._errors import InputError
 from radial_updates._radial.formula import parse
 from radial_updates._storage.settings import merged, read_settings
-from scripts.common.consistency import check_consistency
-from scripts.common.layout import CONFIG_FILE, SCHEMA_FILE
+from scripts.common.consistency import check_studies
+from scripts.common.experiments import EXPERIMENTS, spec
+from scripts.common.layout import CONFIG_FILE, ROOT, SCHEMA_FILE
 
 _FORMATS = FormatChecker(formats=())
 
 
 def load_config(overlay: Mapping[str, Any] | None = None) -> dict[str, Any]:
     """Return config/config.yaml with the overlay laid over it, typed and checked."""
-    schema = _closed(yaml.safe_load(SCHEMA_FILE.read_bytes()))
+    schema = _schema()
     config = _typed(merged(read_settings(CONFIG_FILE), overlay or {}), schema)
     errors = Draft202012Validator(schema, format_checker=_FORMATS).iter_errors(config)
     # A misspelt key is also a missing one; the misspelling is the better hint.
     if error := min(errors, key=lambda error: error.validator == "required", default=None):
         raise InputError(_explain(error))
-    check_consistency(config)
+    for name, key in EXPERIMENTS.items():
+        getattr(spec(name), "check", lambda _: None)(config[key])
+    check_studies(config["studies"])
     return config
 
 
-def _closed(schema: dict[str, Any]) -> dict[str, Any]:
-    """Make each mapping require its keys and refuse all others."""
+@cache
+def _schema() -> dict[str, Any]:
+    schema = yaml.safe_load(SCHEMA_FILE.read_bytes())
+    for name, key in EXPERIMENTS.items():
+        text = (ROOT / f"scripts/{name}/schema.yaml").read_bytes()
+        schema["properties"][key] = yaml.safe_load(text)
+    return _closed(schema, schema.pop("$defs"))
+
+
+def _closed(schema: Any, kinds: Mapping[str, Any]) -> dict[str, Any]:
+    """Look up the named kinds, and make each mapping require its keys and refuse all others."""
+    schema = kinds[schema] if isinstance(schema, str) else schema
     if "properties" in schema:
-        properties = {key: _closed(part) for key, part in schema["properties"].items()}
-        rules = {"required": list(properties), "additionalProperties": False}
+        properties = {key: _closed(part, kinds) for key, part in schema["properties"].items()}
+        rules = {"type": "object", "required": list(properties), "additionalProperties": False}
         return rules | schema | {"properties": properties}
-    return schema | {"items": _closed(schema["items"])} if "items" in schema else schema
+    return schema | {"items": _closed(schema["items"], kinds)} if "items" in schema else schema
 
 
 def _typed(value: Any, schema: Mapping[str, Any]) -> Any:

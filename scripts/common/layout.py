@@ -9,9 +9,3 @@ SCHEMA_FILE = ROOT / "config/schema.yaml"
 RESULTS = Path("results")
 CHAINS = RESULTS / "chains"
 FIGURES = Path("figures")
-
-
-def config_key(experiment: str) -> str:
-    """Return an experiment's target and config key: fig1 for fig1_histograms, x for extra_x."""
-    first, _, rest = experiment.partition("_")
-    return rest if first == "extra" else first

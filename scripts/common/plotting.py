@@ -3,13 +3,17 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from radial_updates._drawing.style import BLUE, VERMILION, save_figure
+from radial_updates._drawing import style
+from radial_updates._drawing.panels import draw_density, draw_histogram, draw_scan
 from radial_updates._errors import InputError
+from radial_updates._radial.typeset import typeset
 from radial_updates._storage.store import rebuild_advice
 from scripts.common.step import Step
 
+__all__ = ["draw_density", "draw_histogram", "draw_scan", "style", "typeset"]
+
 #: Colours that mean the same in every figure.
-WITH_RADIAL, WITHOUT_RADIAL = BLUE, VERMILION
+WITH_RADIAL, WITHOUT_RADIAL = style.BLUE, style.VERMILION
 
 MARKERS = "osD^v"
 
@@ -26,4 +30,4 @@ def read(step: Step, name: str) -> pd.DataFrame:
 def save(step: Step, figure: Figure) -> None:
     """Write the figure in every format asked for."""
     for path in step.figures:
-        save_figure(figure, path)
+        style.save_figure(figure, path)

@@ -12,10 +12,10 @@ from platformdirs import user_cache_path
 from snakemake.io import report
 
 from radial_updates._storage.atomic import atomic_write
+from scripts.common.experiments import EXPERIMENTS, figure_names, having, settings, spec
 from scripts.common.layout import CHAINS, FIGURES, RESULTS, ROOT
 from scripts.common.lock import HOLD_JOB_LOCK
 from scripts.common.sources import sources
-from scripts.common.step import settings
 
 ENVIRONMENT = str(ROOT / "envs/environment.yaml")
 
@@ -54,14 +54,16 @@ def stamp() -> None:
 
 def code(experiment: str, stage: str) -> list[str]:
     """Return a step's script and the library files that it uses."""
-    files = sources(f"scripts.{experiment}.{stage}")
+    judged = [f"scripts.{name}.claims" for name in having("claims")] if stage == "judge" else []
+    files = sources(f"scripts.{experiment}.{stage}", *judged)
     if Path.cwd() == ROOT:  # shorter to read, and the checkout may move without a rerun
         files = [path.relative_to(ROOT) for path in files]
     return list(map(str, [*files, _STAMP] if stage == "simulate" else files))
 
 
-def chain_files(experiment: str, parts: int = 1) -> list[str]:
-    """Return the chain files of an experiment that is simulated in that many jobs."""
+def chain_files(config: Mapping[str, Any], experiment: str) -> list[str]:
+    """Return an experiment's chain files, one for each job."""
+    parts = config[EXPERIMENTS[experiment]].get("jobs", 1)
     return [str(CHAINS / experiment / f"{part}.npz") for part in range(parts)]
 
 
@@ -74,19 +76,20 @@ def step(config: Mapping[str, Any], experiment: str, stage: str) -> dict[str, An
     return params
 
 
-def reported_tables(experiment: str, *names: str) -> list[str]:
-    """Return the paths of an experiment's CSVs, marked for ``snakemake --report``."""
-    return [reported(RESULTS / experiment / f"{name}.csv", experiment, "table") for name in names]
+def tables(experiment: str, *names: str) -> list[str]:
+    """Return the paths of the CSVs that are named, or else of all that the experiment writes."""
+    paths = [RESULTS / experiment / f"{name}.csv" for name in names or spec(experiment).TABLES]
+    return [reported(path, experiment, "workflow/report/table.rst") for path in paths]
 
 
-def reported_figure(experiment: str) -> list[str]:
-    """Return the paths of an experiment's figure, the PNG marked for ``snakemake --report``."""
-    png = reported(FIGURES / f"{experiment}.png", experiment, caption=experiment)
-    return [str(FIGURES / f"{experiment}.pdf"), png]
+def figures(experiment: str) -> list[str]:
+    """Return the paths of an experiment's figures."""
+    stems = [FIGURES / name for name in figure_names(experiment)]
+    pngs = [reported(stem.with_suffix(".png"), experiment) for stem in stems]
+    return [*(f"{stem}.pdf" for stem in stems), *pngs]
 
 
-def reported(path: Path, category: str, caption: str) -> str:
-    """Mark an output for the report, with a caption from workflow/report/."""
-    return report(
-        str(path), caption=str(ROOT / f"workflow/report/{caption}.rst"), category=category
-    )
+def reported(path: Path, category: str, caption: str = "") -> str:
+    """Mark an output for ``snakemake --report``, by default with its experiment's caption."""
+    text = ROOT / (caption or f"scripts/{category}/caption.rst")
+    return report(str(path), caption=str(text), category=category)

@@ -7,12 +7,10 @@ import numpy as np
 from radial_updates._analysis.fit import local_minimum
 from radial_updates._analysis.gamma import estimate_from_autocovariance
 from radial_updates._analysis.window import WINDOW_FACTOR
-from radial_updates._exact.mixing import mixing
-from radial_updates._radial.target import Target
-from radial_updates._recipe.tuning import tune
 from radial_updates._storage.store import Stored
 from radial_updates._storage.tables import Row
 from radial_updates._types import Array
+from radial_updates.exact import Walk
 
 
 def scan_rows(stored: Stored, labels: Sequence[str], factor: float = WINDOW_FACTOR) -> list[Row]:
@@ -45,9 +43,9 @@ def reliable_points(rows: Iterable[Row]) -> tuple[Array, Array, Array]:
     return sigma, tau, error
 
 
-def exact_rows(target: Target, sigmas: Iterable[float], proposal: str = "normal") -> list[Row]:
+def exact_rows(walk: Walk, sigmas: Iterable[float], proposal: str = "normal") -> list[Row]:
     """Return the exact tau_int and acceptance at each sigma."""
-    solved = {sigma: mixing(target, sigma, proposal) for sigma in sigmas}
+    solved = {sigma: walk.mixing(sigma, proposal) for sigma in sigmas}
     return [
         {
             "sigma": sigma,
@@ -59,11 +57,11 @@ def exact_rows(target: Target, sigmas: Iterable[float], proposal: str = "normal"
     ]
 
 
-def minimum_row(target: Target, rows: Iterable[Row], proposal: str = "normal") -> Row:
+def minimum_row(walk: Walk, rows: Iterable[Row], proposal: str = "normal") -> Row:
     """Return the measured and the exact minimum of tau_int over sigma, free of any ansatz."""
     least = local_minimum(*reliable_points(rows))
-    best = tune(target, proposal).sigma
-    exact = mixing(target, best, proposal)
+    best = walk.best_sigma(proposal)
+    exact = walk.mixing(best, proposal)
     return {
         "best_sigma": least.sigma,
         "best_sigma_error": least.sigma_error,

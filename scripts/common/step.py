@@ -7,13 +7,17 @@ Snakemake passes every argument. By hand, each defaults to what the pipeline wou
 import argparse
 import json
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from radial_updates._errors import InputError
-from scripts.common.layout import CHAINS, FIGURES, RESULTS, config_key
+from scripts.common.experiments import figure_names, settings
+from scripts.common.layout import CHAINS, FIGURES, RESULTS
+from scripts.common.storage import Row, Stored, load_chains, save_chains, write_table
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -26,25 +30,23 @@ class Step:
     results: Path
     figures: list[Path]
 
-    @property
-    def chain_file(self) -> Path:
-        """The one chain file that a simulation writes or an analysis reads."""
-        return self.chains[0]
+    def save(self, parameters: Mapping[str, Any] | None = None, **arrays: Any) -> None:
+        """Write the chain file: ``series``, ``summaries``, and the step's and these parameters."""
+        made = {**self.parameters, **(parameters or {})}
+        save_chains(self.chains[0], seed=self.seed, parameters=made, **arrays)
 
+    def share(self, runs: Iterable[T]) -> list[T]:
+        """Return the runs of this job: file N.npz holds share N of ``jobs`` shares."""
+        return list(runs)[int(self.chains[0].stem) :: self.parameters["jobs"]]
 
-def settings(config: Mapping[str, Any], experiment: str, stage: str) -> dict[str, Any]:
-    """Return all of the config that a stage depends on, and nothing else."""
-    section = dict(config[config_key(experiment)])
-    analysis = section.pop("analysis", {})
-    if stage != "simulate":
-        return analysis
-    if experiment == "claims":  # its chains continue those of figure 3
-        panels = config["fig3"]["panels"]
-        section["line"] = {
-            "potentials": [panel["potential"] for panel in panels],
-            "sigma": config["fig3"]["sigma"],
-        }
-    return section | {"seed": config["seed"]}
+    def load(self) -> list[Stored]:
+        """Return the content of each chain file."""
+        return [load_chains(path) for path in self.chains]
+
+    def write(self, **tables: Iterable[Row]) -> None:
+        """Write each table to the CSV of its name."""
+        for name, rows in tables.items():
+            write_table(self.results / f"{name}.csv", rows)
 
 
 def run(main: Callable[[Step], None]) -> None:
@@ -64,9 +66,13 @@ def run(main: Callable[[Step], None]) -> None:
 
             parameters = settings(load_config(), experiment, stage)
         seed = parameters.pop("seed", 0)
-        chains = arguments.chains or sorted((CHAINS / experiment).glob("*.npz"))
-        figures = arguments.figures or [FIGURES / f"{experiment}.{end}" for end in ("pdf", "png")]
-        chains = chains or [CHAINS / experiment / "0.npz"]
-        main(Step(parameters, seed, chains, arguments.results, figures))
+        parts = range(parameters.get("jobs", 1)) if stage == "simulate" else [0]
+        found = [] if stage == "simulate" else sorted((CHAINS / experiment).glob("*.npz"))
+        chains = arguments.chains or found or [CHAINS / experiment / f"{n}.npz" for n in parts]
+        figures = arguments.figures or [
+            FIGURES / f"{name}.{end}" for name in figure_names(experiment) for end in ("pdf", "png")
+        ]
+        for files in [[path] for path in chains] if stage == "simulate" else [chains]:
+            main(Step(parameters, seed, files, arguments.results, figures))
     except InputError as error:
         parser.exit(2, f"{experiment}: {error}\n")

@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from radial_updates._errors import InputError
-from radial_updates._radial.target import make_target
+from radial_updates._radial.target import Target, make_target
 from radial_updates._radial.walk import Chain, generator, walk
 from scripts.common.streams import stream
+
+__all__ = ["Target", "generator", "make_target", "run_walk", "walk"]
 
 _KEYS = ("potential", "dim", "substitution", "proposal", "start", "sigma", "steps")
 _DEFAULTS: dict[str, Any] = {"dim": 1, "substitution": "identity", "proposal": "normal"}

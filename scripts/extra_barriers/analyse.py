@@ -6,13 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from radial_updates._analysis.fit import ansatz_minimum, ansatz_terms, fit_ansatz
-from radial_updates._analysis.gamma import Estimate, gamma_method
-from radial_updates._storage.store import load_chains
-from radial_updates._storage.tables import Row, labelled, rows_of, write_table
+from radial_updates import Estimate, gamma_method
+from scripts.common.fits import ansatz_minimum, ansatz_terms, fit_ansatz
 from scripts.common.grids import thinned
 from scripts.common.parts import Sampled, gathered
 from scripts.common.step import Step, run
+from scripts.common.storage import Row, labelled, rows_of
 from scripts.extra_barriers.exact import exact_means, plane_quadrature
 from scripts.extra_barriers.models import Model, make_model
 
@@ -83,7 +82,7 @@ def density_rows(model: Model) -> list[Row]:
 
 def main(step: Step) -> None:
     window_factor = step.parameters["window_factor"]
-    chains = gathered(map(load_chains, step.chains), "runs")
+    chains = gathered(step.load(), "runs")
     scan = list(scan_rows([c for c in chains if c.case["table"] == "scan"], window_factor))
     tables: dict[str, list[Row]] = {"summary": [], "samples": [], "density": []}
     for chain in (c for c in chains if c.case["table"] == "summary"):
@@ -98,8 +97,7 @@ def main(step: Step) -> None:
             if sampler_of(chain) == "hmc":
                 tables["density"] += labelled(density_rows(model), model=name)
     tables["summary"].sort(key=lambda row: (row["model"], row["dim"]))
-    for name, table in (tables | {"scan": scan, "optimum": [optimum_row(scan)]}).items():
-        write_table(step.results / f"{name}.csv", table)
+    step.write(**tables, scan=scan, optimum=[optimum_row(scan)])
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.integrate import quad
 from scipy.linalg import block_diag, expm
 
-from radial_updates._types import Array
+from scripts.common.storage import Array
 from scripts.extra_barriers.models import Cos2, Hubbard, Model
 
 # One species on two sites has the states: empty, site 0, site 1, both.

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from radial_updates._types import Array
+from scripts.common.storage import Array
 
 
 @dataclass(frozen=True)

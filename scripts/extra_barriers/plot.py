@@ -5,10 +5,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from radial_updates._analysis.fit import ansatz_terms
-from radial_updates._drawing.panels import draw_scan
-from radial_updates._drawing.style import EXACT, add_headroom, new_figure, plain_ticks
-from scripts.common.plotting import WITH_RADIAL, WITHOUT_RADIAL, read, save
+from scripts.common.fits import ansatz_terms
+from scripts.common.plotting import WITH_RADIAL, WITHOUT_RADIAL, draw_scan, read, save, style
 from scripts.common.step import Step, run
 from scripts.extra_barriers import temmen
 
@@ -42,7 +40,7 @@ def draw_plane(axes: Axes, density: pd.DataFrame, points: pd.DataFrame, colour: 
 def draw_estimates(axes: Axes, summary: pd.DataFrame, model: str) -> None:
     rows = summary[summary["model"] == model]
     dims = sorted(set(rows["dim"]))
-    axes.axhline(1, color=EXACT, linewidth=0.7)
+    axes.axhline(1, color=style.EXACT, linewidth=0.7)
     keys = []
     for (name, label), marker, shift in zip(OBSERVABLES[model].items(), "os", (-1, 1), strict=True):
         keys.append(Line2D([], [], color="0.3", marker=marker, linestyle="", label=label))
@@ -62,17 +60,17 @@ def draw_tuning(axes: Axes, scan: pd.DataFrame, optimum: pd.DataFrame) -> None:
     axes.plot(sigmas, curve, color=WITH_RADIAL, linewidth=0.7)
     draw_scan(axes, scan, WITH_RADIAL, "measured, with fit")
     theirs = (list(temmen.TAU_INT), list(temmen.TAU_INT.values()))
-    axes.plot(*theirs, "x", color=EXACT, markersize=5, label="Temmen et al.", zorder=3)
-    plain_ticks(axes.xaxis)
-    plain_ticks(axes.yaxis)
+    axes.plot(*theirs, "x", color=style.EXACT, markersize=5, label="Temmen et al.", zorder=3)
+    style.plain_ticks(axes.xaxis)
+    style.plain_ticks(axes.yaxis)
     axes.set(title="Hubbard, $d = 2$", ylabel=r"$\tau_\mathrm{int}$ of $O$")
-    add_headroom(axes, 0.15)
+    style.add_headroom(axes, 0.15)
     axes.legend(loc="upper right", handletextpad=0.2)
 
 
 def main(step: Step) -> None:
     density, samples, summary = (read(step, name) for name in ("density", "samples", "summary"))
-    figure = new_figure(height=4.5)
+    figure = style.new_figure(height=4.5)
     places = figure.add_gridspec(2, 1, height_ratios=(1, 1.1))
     top, bottom = figure.add_subfigure(places[0]), figure.add_subfigure(places[1])
     halves = top.add_gridspec(1, 2)
@@ -90,7 +88,7 @@ def main(step: Step) -> None:
     middle.sharey(left)
     draw_estimates(left, summary, "cos2")
     draw_estimates(middle, summary, "hubbard")
-    add_headroom(left, 0.2)
+    style.add_headroom(left, 0.2)
     left.set_ylim(bottom=0)
     left.set_ylabel("estimate / exact")
     draw_tuning(right, read(step, "scan"), read(step, "optimum"))

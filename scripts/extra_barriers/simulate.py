@@ -1,4 +1,4 @@
-"""Sample each model with and without radial updates. File N.npz holds share N of the runs."""
+"""Sample each model with and without radial updates."""
 
 import warnings
 from collections.abc import Mapping
@@ -6,13 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from radial_updates._samplers.compose import Update, compose
-from radial_updates._samplers.hmc import HMC
-from radial_updates._samplers.radial import Radial
-from radial_updates._samplers.run import Run
-from radial_updates._storage.store import save_chains
-from radial_updates._types import Array
+from radial_updates import HMC, Radial, Run, compose
 from scripts.common.step import Step, run
+from scripts.common.storage import Array
 from scripts.common.streams import stream
 from scripts.extra_barriers.models import make_model
 
@@ -37,7 +33,7 @@ def sample_run(seed: int, case: Mapping[str, Any]) -> Run:
     model = make_model(case)
     rng = np.random.default_rng(stream(seed, **case))
     step_size = model.length / case["leapfrog_steps"]
-    updates: list[Update] = [HMC(model.length, step_size=step_size, jitter=0)]
+    updates: list[HMC | Radial] = [HMC(model.length, step_size=step_size, jitter=0)]
     updates += [Radial(case["sigma"])] * case["radial_steps"]
     # A trapped chain is the point here, and the analysis judges each by its exact values.
     with warnings.catch_warnings(action="ignore", category=UserWarning):
@@ -56,19 +52,17 @@ def sample_run(seed: int, case: Mapping[str, Any]) -> Run:
 
 def main(step: Step) -> None:
     p = step.parameters
-    for path in step.chains:
-        share = list(enumerate(runs(p)))[int(path.stem) :: p["jobs"]]
-        series: dict[str, Array] = {}
-        summaries: dict[str, float] = {}
-        for place, case in share:
-            chain, model = sample_run(step.seed, case), make_model(case)
-            draws = chain.draws[0]
-            kept = model.observables(draws) | {"side": np.array([model.side(x) for x in draws])}
-            kept |= {"x": draws[:, 0], "y": draws[:, 1]} if model.dim == 2 else {}
-            series |= {f"{place}/{name}": values for name, values in kept.items()}
-            summaries |= {f"{place}/{name}": rate for name, rate in chain.acceptance.items()}
-        parameters = p | {"runs": share}
-        save_chains(path, seed=step.seed, parameters=parameters, series=series, summaries=summaries)
+    share = step.share(enumerate(runs(p)))
+    series: dict[str, Array] = {}
+    summaries: dict[str, float] = {}
+    for place, case in share:
+        chain, model = sample_run(step.seed, case), make_model(case)
+        draws = chain.draws[0]
+        kept = model.observables(draws) | {"side": np.array([model.side(x) for x in draws])}
+        kept |= {"x": draws[:, 0], "y": draws[:, 1]} if model.dim == 2 else {}
+        series |= {f"{place}/{name}": values for name, values in kept.items()}
+        summaries |= {f"{place}/{name}": rate for name, rate in chain.acceptance.items()}
+    step.save({"runs": share}, series=series, summaries=summaries)
 
 
 if __name__ == "__main__":

@@ -7,11 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from radial_updates._storage.store import load_chains
-from radial_updates._storage.tables import Row, labelled, write_table
-from radial_updates._types import Array
 from scripts.common.parts import Sampled, gathered
 from scripts.common.step import Step, run
+from scripts.common.storage import Array, Row, labelled
 from scripts.extra_heavy_tails.student import StudentT
 from scripts.extra_heavy_tails.worth import (
     effective_draws,
@@ -81,7 +79,7 @@ def approach_row(sampled: Sampled) -> Row:
 
 
 def main(step: Step) -> None:
-    files = [load_chains(path) for path in step.chains]
+    files = step.load()
     runs, approaches = gathered(files, "runs"), gathered(files, "approaches")
     tables: dict[str, list[Row]] = {"runs": [], "summary": [], "tails": []}
     for labels, group in groupby(runs, lambda one: {key: one.case[key] for key in _LABELS}):
@@ -92,8 +90,7 @@ def main(step: Step) -> None:
         tables["summary"] += labelled([summary_row(rows)], **labels)
         tables["tails"] += labelled(tails, **labels)
     tables["approach"] = [approach_row(one) for one in approaches]
-    for name, table in tables.items():
-        write_table(step.results / f"{name}.csv", table)
+    step.write(**tables)
 
 
 if __name__ == "__main__":

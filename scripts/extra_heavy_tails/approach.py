@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from radial_updates import HMC
 from radial_updates._samplers.frame import Frame
-from radial_updates._samplers.hmc import HMC, leapfrog
-from radial_updates._types import Array
+from radial_updates._samplers.hmc import leapfrog
+from scripts.common.storage import Array
 
 Function = Callable[[Array], Array]
 

@@ -8,17 +8,15 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
 
-from radial_updates._drawing.style import EXACT, GREEN, ORANGE, PURPLE, new_figure, plain_ticks
-from radial_updates._radial.typeset import typeset
-from scripts.common.plotting import MARKERS, WITH_RADIAL, WITHOUT_RADIAL, read, save
+from scripts.common.plotting import MARKERS, WITH_RADIAL, WITHOUT_RADIAL, read, save, style, typeset
 from scripts.common.step import Step, run
 
 LOOKS = {
     "hmc": ("plain HMC", WITHOUT_RADIAL, "o"),
     "hmc_radial": ("HMC + radial", WITH_RADIAL, "s"),
-    "sample": (r"$\mathtt{sample}$", GREEN, "D"),
-    "emcee": ("emcee", ORANGE, "^"),
-    "emcee_radial": (r"emcee + $\mathtt{RadialMove}$", PURPLE, "p"),
+    "sample": (r"$\mathtt{sample}$", style.GREEN, "D"),
+    "emcee": ("emcee", style.ORANGE, "^"),
+    "emcee_radial": (r"emcee + $\mathtt{RadialMove}$", style.PURPLE, "p"),
 }
 GREY = "0.35"
 
@@ -46,7 +44,7 @@ def draw_efficiency(axes: Axes, summary: pd.DataFrame, prefix: str) -> None:
 def draw_tails(axes: Axes, tails: pd.DataFrame) -> None:
     """Draw medians and ranges, on an axis that is logarithmic but for a row at zero."""
     ends = [tails["exact"].min() / 2, 1]
-    axes.plot(ends, ends, color=EXACT, linewidth=0.7)
+    axes.plot(ends, ends, color=style.EXACT, linewidth=0.7)
     for place, (sampler, (_, colour, marker)) in enumerate(LOOKS.items()):
         rows = tails[tails["sampler"] == sampler]
         exact = rows["exact"] * 1.04 ** (place - 2)
@@ -72,15 +70,15 @@ def draw_approach(times: Axes, rates: Axes, approach: pd.DataFrame) -> None:
     times.set(xscale="log", yscale="log", xlabel="start $z$", ylabel="median trajectories")
     times.set_title("plain HMC: time to the centre")
     rates.set(xscale="log", xlabel="start $z$", ylabel="acceptance", title="acceptance on the way")
-    plain_ticks(times.xaxis)
-    plain_ticks(rates.xaxis)
+    style.plain_ticks(times.xaxis)
+    style.plain_ticks(rates.xaxis)
     rates.legend(loc="center left", bbox_to_anchor=(1, 0.5))
 
 
 def main(step: Step) -> None:
     summary, tails = read(step, "summary"), read(step, "tails")
     dims, heaviest = sorted(set(summary["dim"])), summary["nu"].min()
-    figure = new_figure(height=2.6 + 2.1 * len(dims))
+    figure = style.new_figure(height=2.6 + 2.1 * len(dims))
     places = figure.add_gridspec(2, 1, height_ratios=(0.5 + 2.1 * len(dims), 2.1))
     top, bottom = figure.add_subfigure(places[0]), figure.add_subfigure(places[1])
     panels = top.subplots(len(dims), 3, squeeze=False)

@@ -1,4 +1,4 @@
-"""Sample the Student-t laws, and time plain HMC's approach. File N.npz holds share N of both."""
+"""Sample the Student-t laws, and time plain HMC's approach."""
 
 from collections.abc import Mapping
 from itertools import product
@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from radial_updates._storage.store import save_chains
-from radial_updates._types import Array
 from scripts.common.step import Step, run
+from scripts.common.storage import Array
 from scripts.common.streams import stream
 from scripts.extra_heavy_tails.approach import passages
 from scripts.extra_heavy_tails.samplers import SAMPLERS
@@ -33,24 +32,21 @@ def approach_runs(p: Mapping[str, Any]) -> list[dict[str, Any]]:
 
 def main(step: Step) -> None:
     p = step.parameters
-    for path in step.chains:
-        share = slice(int(path.stem), None, p["jobs"])
-        runs = list(enumerate(student_runs(p)))[share]
-        approaches = list(enumerate(approach_runs(p["approach"])))[share]
-        series: dict[str, Array] = {}
-        summaries: dict[str, Any] = {}
-        for n, case in runs:
-            law = StudentT(case["dim"], case["nu"])
-            rng = np.random.default_rng(stream(step.seed, **case))
-            draws, summaries[f"{n}/evaluations"] = SAMPLERS[case["sampler"]](law, case, rng)
-            series[f"{n}/radius"] = law.radius(draws)
-            # Copies, so that the other coordinates can be freed.
-            series |= {f"{n}/narrowest": draws[..., 0].copy(), f"{n}/widest": draws[..., -1].copy()}
-        for n, case in approaches:
-            rng = np.random.default_rng(stream(step.seed, **case))
-            summaries[f"{n}/passages"], summaries[f"{n}/acceptance"] = passages(case, rng)
-        parameters = p | {"runs": runs, "approaches": approaches}
-        save_chains(path, seed=step.seed, parameters=parameters, series=series, summaries=summaries)
+    runs = step.share(enumerate(student_runs(p)))
+    approaches = step.share(enumerate(approach_runs(p["approach"])))
+    series: dict[str, Array] = {}
+    summaries: dict[str, Any] = {}
+    for n, case in runs:
+        law = StudentT(case["dim"], case["nu"])
+        rng = np.random.default_rng(stream(step.seed, **case))
+        draws, summaries[f"{n}/evaluations"] = SAMPLERS[case["sampler"]](law, case, rng)
+        series[f"{n}/radius"] = law.radius(draws)
+        # Copies, so that the other coordinates can be freed.
+        series |= {f"{n}/narrowest": draws[..., 0].copy(), f"{n}/widest": draws[..., -1].copy()}
+    for n, case in approaches:
+        rng = np.random.default_rng(stream(step.seed, **case))
+        summaries[f"{n}/passages"], summaries[f"{n}/acceptance"] = passages(case, rng)
+    step.save({"runs": runs, "approaches": approaches}, series=series, summaries=summaries)
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from radial_updates._types import Array
+from scripts.common.storage import Array
 
 
 class StudentT:

@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from radial_updates._analysis.autocovariance import autocovariance
-from radial_updates._analysis.gamma import estimate_from_autocovariance
-from radial_updates._types import Array
+from scripts.common.analysis import autocovariance, estimate_from_autocovariance
+from scripts.common.storage import Array
 
 #: For n independent draws, sqrt(n) times the KS distance exceeds this less than once in 100,000.
 _KOLMOGOROV = 2.5

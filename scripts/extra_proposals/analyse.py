@@ -5,15 +5,12 @@ from operator import itemgetter
 
 import numpy as np
 
-from radial_updates._analysis.gamma import gamma_method
-from radial_updates._exact.law import radial_law
-from radial_updates._radial.target import make_target
-from radial_updates._recipe.profiles import choose_axis, density_curve
-from radial_updates._storage.store import load_chains
-from radial_updates._storage.tables import Row, labelled, write_table
-from radial_updates._types import Array
+from radial_updates import gamma_method
+from radial_updates.exact import Walk
+from scripts.common.analysis import choose_axis, density_curve
 from scripts.common.scan_tables import exact_rows, minimum_row, scan_rows
 from scripts.common.step import Step, run
+from scripts.common.storage import Array, Row, labelled
 
 
 def visited(log_radius: Array) -> list[Row]:
@@ -28,20 +25,18 @@ def visited(log_radius: Array) -> list[Row]:
 
 
 def main(step: Step) -> None:
-    stored = load_chains(step.chain_file)
-    target = make_target(stored.parameters["potential"], stored.parameters["dim"], "exp")
+    (stored,) = step.load()
+    walk = Walk(stored.parameters["potential"], stored.parameters["dim"], substitution="exp")
     scan = scan_rows(stored, ["proposal", "dim"], step.parameters["window_factor"])
     tables: dict[str, list[Row]] = {"scan": scan, "exact": [], "minima": []}
     for proposal, group in groupby(scan, itemgetter("proposal")):
         rows = list(group)
-        curve = exact_rows(target, [row["sigma"] for row in rows], proposal)
+        curve = exact_rows(walk, [row["sigma"] for row in rows], proposal)
         tables["exact"] += labelled(curve, proposal=proposal)
-        tables["minima"] += labelled([minimum_row(target, rows, proposal)], proposal=proposal)
-    law = radial_law(target.formula, target.dim)
+        tables["minima"] += labelled([minimum_row(walk, rows, proposal)], proposal=proposal)
     tables["lattice"] = visited(stored.series["discrete_log_radius"])
-    tables["density"] = density_curve(law, choose_axis(law, tail=1e-5))
-    for name, table in tables.items():
-        write_table(step.results / f"{name}.csv", table)
+    tables["density"] = density_curve(walk.law, choose_axis(walk.law, tail=1e-5))
+    step.write(**tables)
 
 
 if __name__ == "__main__":

@@ -3,10 +3,15 @@
 import math
 import sys
 
-from radial_updates._drawing.panels import draw_density, draw_histogram
-from radial_updates._drawing.style import add_headroom, new_figure
-from radial_updates._radial.typeset import typeset
-from scripts.common.plotting import WITH_RADIAL, read, save
+from scripts.common.plotting import (
+    WITH_RADIAL,
+    draw_density,
+    draw_histogram,
+    read,
+    save,
+    style,
+    typeset,
+)
 from scripts.common.step import Step, run
 
 LARGEST_FLOAT = math.log10(sys.float_info.max)
@@ -14,7 +19,7 @@ LARGEST_FLOAT = math.log10(sys.float_info.max)
 
 def main(step: Step) -> None:
     summary, bins, density = (read(step, name) for name in ("summary", "histogram", "density"))
-    figure = new_figure(height=2.8)
+    figure = style.new_figure(height=2.8)
     panels = figure.subplots(1, len(summary), squeeze=False)[0]
     for axes, panel in zip(panels, summary.to_dict("records"), strict=True):
         curve = density[density["panel"] == panel["panel"]]
@@ -25,7 +30,7 @@ def main(step: Step) -> None:
             axes.set_yscale("log")
             if curve["position"].max() > LARGEST_FLOAT:
                 axes.axvline(LARGEST_FLOAT, 0, 0.55, color="grey", ls=":", label="largest float64")
-        add_headroom(axes, 0.15)
+        style.add_headroom(axes, 0.15)
         axes.legend(loc="upper right")
     save(step, figure)
 

@@ -1,6 +1,5 @@
 """Sample the radius for each panel of figure 1."""
 
-from radial_updates._storage.store import save_chains
 from scripts.common.step import Step, run
 from scripts.common.walks import run_walk
 
@@ -8,10 +7,7 @@ from scripts.common.walks import run_walk
 def main(step: Step) -> None:
     p = step.parameters
     chains = [run_walk(step.seed, panel | {"steps": p["steps"]}) for panel in p["panels"]]
-    save_chains(
-        step.chain_file,
-        seed=step.seed,
-        parameters=p,
+    step.save(
         series={f"log_radius_{n}": chain.log_radius for n, chain in enumerate(chains, 1)},
         summaries={"acceptance": [chain.acceptance for chain in chains]},
     )

@@ -2,18 +2,16 @@
 
 import numpy as np
 
-from radial_updates._exact.law import radial_law
-from radial_updates._radial.formula import parse
-from radial_updates._recipe.profiles import choose_axis, density_curve, histogram, tail_test
-from radial_updates._storage.store import load_chains
-from radial_updates._storage.tables import Row, labelled, rows_of, write_table
+from radial_updates import exact
+from scripts.common.analysis import choose_axis, density_curve, histogram, tail_test
 from scripts.common.grids import thinned
 from scripts.common.step import Step, run
+from scripts.common.storage import Row, labelled, rows_of
 
 
 def main(step: Step) -> None:
-    p, stored = step.parameters, load_chains(step.chain_file)
-    law = radial_law(parse(stored.parameters["potential"]), stored.parameters["dim"])
+    p, (stored,) = step.parameters, step.load()
+    law = exact.law(stored.parameters["potential"], stored.parameters["dim"])
     axis = choose_axis(law, tail=0.01)
     tables: dict[str, list[Row]] = {"series": [], "histogram": [], "tails": []}
     for replica, chain in enumerate(stored.series["additive"], 1):
@@ -23,8 +21,7 @@ def main(step: Step) -> None:
         tables["histogram"] += labelled(histogram(chains, law, axis, p["bins"]), update=update)
         tables["tails"] += labelled(tail_test(chains, law, p["log10_tails"]), update=update)
     tables["density"] = density_curve(law, axis)
-    for name, rows in tables.items():
-        write_table(step.results / f"{name}.csv", rows)
+    step.write(**tables)
 
 
 if __name__ == "__main__":

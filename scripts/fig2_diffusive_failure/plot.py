@@ -1,8 +1,14 @@
 """Draw figure 2: the additive chains, and both updates' histograms under the exact density."""
 
-from radial_updates._drawing.panels import draw_density, draw_histogram
-from radial_updates._drawing.style import ORANGE, PURPLE, add_headroom, new_figure
-from scripts.common.plotting import WITH_RADIAL, WITHOUT_RADIAL, read, save
+from scripts.common.plotting import (
+    WITH_RADIAL,
+    WITHOUT_RADIAL,
+    draw_density,
+    draw_histogram,
+    read,
+    save,
+    style,
+)
 from scripts.common.step import Step, run
 
 UPDATES = {
@@ -12,15 +18,15 @@ UPDATES = {
 
 
 def main(step: Step) -> None:
-    figure = new_figure(height=2.8)
+    figure = style.new_figure(height=2.8)
     left, right = figure.subplots(1, 2)
 
-    left.set_prop_cycle(color=[WITHOUT_RADIAL, ORANGE, PURPLE])
+    left.set_prop_cycle(color=[WITHOUT_RADIAL, style.ORANGE, style.PURPLE])
     for replica, series in read(step, "series").groupby("replica"):
         left.plot(series["step"], series["radius"], linewidth=0.7, label=f"chain {replica}")
     left.set(xlabel="step $t$", ylabel="$r$", title=r"time series of $r \to r + \gamma$")
     left.margins(0)
-    add_headroom(left, 0.2)
+    style.add_headroom(left, 0.2)
     left.legend(loc="upper center", ncols=3, columnspacing=1)
 
     bins = read(step, "histogram")

@@ -1,6 +1,5 @@
 """Sample a heavy tail with additive steps r -> r + gamma, and with radial updates."""
 
-from radial_updates._storage.store import save_chains
 from scripts.common.step import Step, run
 from scripts.common.walks import run_walk
 
@@ -12,7 +11,7 @@ def main(step: Step) -> None:
         name: [run_walk(step.seed, update, replica).log_radius for replica in range(p["replicas"])]
         for name, update in updates.items()
     }
-    save_chains(step.chain_file, seed=step.seed, parameters=p, series=series)
+    step.save(series=series)
 
 
 if __name__ == "__main__":

@@ -2,23 +2,21 @@
 
 import math
 
-from radial_updates._drawing.style import EXACT, new_figure
-from radial_updates._radial.typeset import typeset
-from scripts.common.plotting import read, save
+from scripts.common.plotting import read, save, style, typeset
 from scripts.common.step import Step, run
 
 
 def main(step: Step) -> None:
     series, panels = read(step, "series"), read(step, "exact").groupby("panel")
     rows = math.ceil(len(panels) / 2)
-    figure = new_figure(height=0.3 + 2.3 * rows)
+    figure = style.new_figure(height=0.3 + 2.3 * rows)
     for place, (panel, exact) in enumerate(panels, 1):
         axes = figure.add_subplot(rows, 2, place)
         chains = series[series["panel"] == panel]
         for replica, chain in chains.groupby("replica"):
             axes.plot(chain["step"], chain["value"], linewidth=0.7, label=f"chain {replica}")
         t = exact["step"]
-        axes.plot(t, exact["median"], color=EXACT, label="exact median")
+        axes.plot(t, exact["median"], color=style.EXACT, label="exact median")
         axes.fill_between(t, exact["q05"], exact["q95"], color="0.87", label="exact 5 % to 95 %")
         if exact["median"].min() > 0 and exact["median"].max() > 1e4 * exact["median"].min():
             axes.set_yscale("log")

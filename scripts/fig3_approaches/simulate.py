@@ -1,6 +1,5 @@
 """Walk down each potential of figure 3 from far away."""
 
-from radial_updates._storage.store import save_chains
 from scripts.common.step import Step, run
 from scripts.common.walks import run_walk
 
@@ -11,7 +10,7 @@ def main(step: Step) -> None:
         f"z_{n}": [run_walk(step.seed, p | panel, replica).z for replica in range(p["replicas"])]
         for n, panel in enumerate(p["panels"], 1)
     }
-    save_chains(step.chain_file, seed=step.seed, parameters=p, series=series)
+    step.save(series=series)
 
 
 if __name__ == "__main__":

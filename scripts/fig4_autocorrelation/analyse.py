@@ -3,22 +3,21 @@
 import numpy as np
 from emcee.autocorr import integrated_time
 
-from radial_updates._analysis.gamma import autocorrelation, gamma_method
-from radial_updates._exact.mixing import mixing
-from radial_updates._radial.target import make_target
-from radial_updates._storage.store import load_chains
-from radial_updates._storage.tables import Row, rows_of, write_table
+from radial_updates import gamma_method
+from radial_updates.exact import Walk
+from scripts.common.analysis import autocorrelation
 from scripts.common.step import Step, run
+from scripts.common.storage import Row, rows_of
 
 
 def main(step: Step) -> None:
-    p, stored = step.parameters, load_chains(step.chain_file)
+    p, (stored,) = step.parameters, step.load()
     made = stored.parameters
-    target = make_target(made["potential"], made["dim"], made["substitution"])
+    walk = Walk(made["potential"], made["dim"], substitution=made["substitution"])
     tables: dict[str, list[Row]] = {"series": [], "autocorrelation": [], "summary": []}
     for factor in sorted({*made["series_factors"], *made["correlation_factors"]}):
         sigma, radius = factor * made["sigma0"], np.exp(stored.series[f"log_radius_{factor}"])
-        exact = mixing(target, sigma, max_lag=p["max_lag"])
+        exact = walk.mixing(sigma, max_lag=p["max_lag"])
         if factor in made["series_factors"]:
             shown = np.append(made["start"], radius[: p["series_steps"]])
             tables["series"] += rows_of(factor=factor, step=range(shown.size), radius=shown)
@@ -42,8 +41,7 @@ def main(step: Step) -> None:
             emcee_tau_int=integrated_time(radius, tol=0)[0] / 2,  # emcee's tau is twice ours
             exact_tau_int=exact.tau_int.value,
         )
-    for name, rows in tables.items():
-        write_table(step.results / f"{name}.csv", rows)
+    step.write(**tables)
 
 
 if __name__ == "__main__":

@@ -2,8 +2,7 @@
 
 from itertools import cycle
 
-from radial_updates._drawing.style import EXACT, add_headroom, new_figure
-from scripts.common.plotting import MARKERS, read, save
+from scripts.common.plotting import MARKERS, read, save, style
 from scripts.common.step import Step, run
 
 
@@ -13,14 +12,14 @@ def label(factor: object) -> str:
 
 def main(step: Step) -> None:
     colours = {factor: f"C{i}" for i, factor in enumerate(read(step, "summary")["factor"])}
-    figure = new_figure(height=2.8)
+    figure = style.new_figure(height=2.8)
     left, right = figure.subplots(1, 2)
 
     for factor, series in read(step, "series").groupby("factor"):
         left.plot(series["step"], series["radius"], color=colours[factor], label=label(factor))
     left.set(xlabel="step $t$", ylabel="$r$")
     left.margins(x=0)
-    add_headroom(left, 0.15)
+    style.add_headroom(left, 0.15)
     left.legend(loc="upper center", ncols=3)
 
     correlations = read(step, "autocorrelation").groupby("factor")
@@ -34,7 +33,7 @@ def main(step: Step) -> None:
             color=colours[factor],
             label=label(factor),
         )
-    right.plot([], [], color=EXACT, linewidth=0.8, label="lines: exact")
+    right.plot([], [], color=style.EXACT, linewidth=0.8, label="lines: exact")
     right.axhline(0, color="grey", linewidth=0.5, zorder=0)
     right.set(xlabel=r"lag $\Delta t$", ylabel=r"$C_r(\Delta t)$")
     right.legend(loc="best")

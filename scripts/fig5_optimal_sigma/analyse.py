@@ -8,12 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from radial_updates._errors import InputError
-from radial_updates._radial.target import Target, make_target
-from radial_updates._storage.store import load_chains
-from radial_updates._storage.tables import Row, labelled, write_table
+from radial_updates import InputError
+from radial_updates.exact import Walk
 from scripts.common.scan_tables import exact_rows, minimum_row, scan_rows
 from scripts.common.step import Step, run
+from scripts.common.storage import Row, labelled
 from scripts.fig5_optimal_sigma.fits import Scans, ansatz_row, scaling_row, within
 
 #: Below this sigma sqrt(d), tau_int is off the figure and the exact solver's grid too coarse.
@@ -33,9 +32,9 @@ def systematics(scans: Scans, p: Mapping[str, Any]) -> list[Row]:
     return rows
 
 
-def without_noise(target: Target, scan: Sequence[Row]) -> list[Row]:
+def without_noise(walk: Walk, scan: Sequence[Row]) -> list[Row]:
     """Return the scan with exact values, but with the errors that weight the fits of the data."""
-    exact = exact_rows(target, [row["sigma"] for row in scan])
+    exact = exact_rows(walk, [row["sigma"] for row in scan])
     return [
         {**row, "tau_int": solved["tau_int"], "acceptance": solved["acceptance"]}
         for row, solved in zip(scan, exact, strict=True)
@@ -43,22 +42,23 @@ def without_noise(target: Target, scan: Sequence[Row]) -> list[Row]:
 
 
 def main(step: Step) -> None:
-    p, parts = step.parameters, [load_chains(path) for path in step.chains]
+    p, parts = step.parameters, step.load()
     limits, weights = p["fit"]["range"], p["fit"]["weights"]
     scan = [row for part in parts for row in scan_rows(part, ["dim"], p["window_factor"])]
     scan.sort(key=itemgetter("dim", "sigma"))
     scans = {dim: list(rows) for dim, rows in groupby(scan, itemgetter("dim"))}
-    targets = {dim: make_target(parts[0].parameters["potential"], dim, "exp") for dim in scans}
+    potential = parts[0].parameters["potential"]
+    walks = {dim: Walk(potential, dim, substitution="exp") for dim in scans}
     scalings = systematics(scans, p)
 
-    ideal = {dim: without_noise(targets[dim], within(rows, limits)) for dim, rows in scans.items()}
+    ideal = {dim: without_noise(walks[dim], within(rows, limits)) for dim, rows in scans.items()}
     minima = []
     for dim, rows in scans.items():
         fit = ansatz_row(dim, ideal[dim], limits, weights)
         minima.append(
             {**ansatz_row(dim, rows, limits, weights)}
             | {f"exact_{key}": fit[key] for key in ("sigma_min", "fit_acceptance")}
-            | {**minimum_row(targets[dim], rows)}
+            | {**minimum_row(walks[dim], rows)}
         )
     stars, fit = [row["sigma_star"] for row in scalings], scaling_row(ideal, limits, weights)
     scaling = {"sigma_star_lowest": np.nanmin(stars), "sigma_star_highest": np.nanmax(stars)}
@@ -67,13 +67,10 @@ def main(step: Step) -> None:
     exact: list[Row] = []
     for dim in p["shown_dims"]:
         sigmas = [row["sigma"] for row in within(scans[dim], (SMALLEST_EXACT, math.inf))]
-        exact += labelled(exact_rows(targets[dim], sigmas), dim=dim)
+        exact += labelled(exact_rows(walks[dim], sigmas), dim=dim)
 
-    write_table(step.results / "scan.csv", scan)
-    write_table(step.results / "exact.csv", exact)
-    write_table(step.results / "minima.csv", minima)
-    write_table(step.results / "scaling.csv", [{**scalings[0], **scaling}])
-    write_table(step.results / "systematics.csv", scalings)
+    step.write(scan=scan, exact=exact, minima=minima, systematics=scalings)
+    step.write(scaling=[{**scalings[0], **scaling}])
 
 
 if __name__ == "__main__":

@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from radial_updates._analysis.fit import ansatz_minimum, fit_ansatz, fit_inverse_root, fit_power_law
-from radial_updates._storage.tables import Row
+from scripts.common.fits import ansatz_minimum, fit_ansatz, fit_inverse_root, fit_power_law
 from scripts.common.scan_tables import reliable_points
+from scripts.common.storage import Row
 
 #: The rows of scan.csv, by dimension.
 Scans = Mapping[int, Sequence[Row]]

@@ -2,15 +2,17 @@ import math
 
 import pytest
 
-from scripts.claims import laws
 from scripts.claims.compare import changes
-from scripts.claims.verdict import Claim
 from scripts.common.config import load_config
-from scripts.common.step import Step, settings
+from scripts.common.experiments import settings
+from scripts.common.step import Step
+from scripts.common.verdict import Claim
 from scripts.fig1_histograms import analyse as analyse_1
 from scripts.fig1_histograms import simulate as simulate_1
+from scripts.fig1_histograms.claims import claims as claims_1
 from scripts.fig2_diffusive_failure import analyse as analyse_2
 from scripts.fig2_diffusive_failure import simulate as simulate_2
+from scripts.fig2_diffusive_failure.claims import claims as claims_2
 
 SOUND = {"measured": 1.02, "error": 0.01, "exact": 1.0}
 
@@ -49,7 +51,7 @@ def verdicts_on_laws(results):
             parameters = settings(config, name, stage)
             seed = parameters.pop("seed", 0)
             script.main(Step(parameters, seed, [results / f"{name}.npz"], results / name, []))
-    return {claim.id: claim.verdict for claim in laws.figure_claims(results)}
+    return {claim.id: claim.verdict for claim in (*claims_1(results), *claims_2(results))}
 
 
 def test_a_dropped_jacobian_flips_the_verdicts(tmp_path, plant_jacobian):

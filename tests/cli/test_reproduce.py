@@ -13,7 +13,8 @@ from pathlib import Path
 import pytest
 
 from radial_updates._cli.main import main
-from radial_updates._cli.reproduce import TARGETS, workflow_root
+from radial_updates._cli.reproduce import targets
+from radial_updates._cli.workflow import workflow_root
 
 
 @pytest.fixture
@@ -79,10 +80,11 @@ def test_bad_input_is_refused_and_nothing_is_written(handover, capsys, arguments
     assert list(Path().iterdir()) == [Path("file")]
 
 
-def test_the_targets_are_those_of_the_workflow():
-    files = [workflow_root() / "Snakefile", *workflow_root().glob("workflow/rules/*.smk")]
-    rules = re.findall(r"^rule (\w+):\n((?: .*\n)+)", "".join(map(Path.read_text, files)), re.M)
-    assert {name for name, body in rules if "output:" not in body} == set(TARGETS)
+def test_the_targets_are_those_of_the_workflow(tmp_path):
+    command = [sys.executable, "-m", "snakemake", "--snakefile", workflow_root() / "Snakefile"]
+    listed = subprocess.check_output([*command, "--list-rules"], cwd=tmp_path, text=True).split()
+    steps = ("_simulate", "_analyse", "_plot", "_judge", "study")
+    assert {name for name in listed if not name.endswith(steps)} == set(targets(workflow_root()))
 
 
 def test_help_loads_no_heavy_library():

@@ -14,9 +14,9 @@ from radial_updates._storage.settings import read_settings
 from scripts.common import budget
 from scripts.common.budget import check_budget, is_small, machine_memory_mb
 from scripts.common.config import load_config
-from scripts.common.costs import ESTIMATES, START, cost
+from scripts.common.costs import START, cost
+from scripts.common.experiments import settings
 from scripts.common.layout import CHAINS, ROOT
-from scripts.common.step import settings
 from tests.workflow.running import snakemake
 
 LAPTOP = 4000
@@ -57,7 +57,7 @@ def simulate(config, experiment):
 def test_stored_chains_take_what_was_estimated():
     config = load_config({"fig2": {"steps": 1e6}})
     memory, disk = simulate(config, "fig2_diffusive_failure")
-    estimate = cost(config, "fig2", "simulate")
+    estimate = cost(config, "fig2_diffusive_failure", "simulate")
     assert memory < estimate.memory - START.memory < 2 * memory
     assert disk < estimate.disk < 1.1 * disk
 
@@ -66,12 +66,11 @@ def test_a_scan_holds_one_replica_at_a_time():
     scan = {"sigmas": {"first": 0.01, "last": 1, "points": 2}, "steps": 5e5, "replicas": 30}
     config = load_config({"fig5": scan | ONE_DIM | {"jobs": 1}})
     memory, _ = simulate(config, "fig5_optimal_sigma")
-    estimate = cost(config, "fig5", "simulate").memory - START.memory
+    estimate = cost(config, "fig5_optimal_sigma", "simulate").memory - START.memory
     assert memory < estimate < 8 * 5e5 * 30 / 4
 
 
-def test_every_experiment_has_an_estimate_and_every_job_its_resources():
-    assert set(ESTIMATES) == set(load_config()) - {"seed", "studies"}
+def test_every_job_has_its_resources():
     for path in ROOT.glob("workflow/rules/*.smk"):
         assert path.read_text().count("    shell:") == path.read_text().count("    resources:")
 
@@ -81,7 +80,7 @@ def test_the_precision_scan_fits_a_laptop_but_no_login_node(monkeypatch):
     assert config["fig5"]["steps"] * config["fig5"]["replicas"] == 10**9
     free_space(monkeypatch, 1e9)
     check_budget(config, LAPTOP)
-    assert not is_small(cost(config, "fig5", "simulate"))
+    assert not is_small(cost(config, "fig5_optimal_sigma", "simulate"))
 
 
 @pytest.mark.parametrize(

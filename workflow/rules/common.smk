@@ -20,24 +20,21 @@ from radial_updates._storage.store import COMMAND_VARIABLE
 from scripts.common.budget import check_budget, is_small, machine_memory_mb, memory_mb, runtime
 from scripts.common.config import load_config
 from scripts.common.costs import cost
-from scripts.common.layout import CHAINS, RESULTS, config_key
+from scripts.common.experiments import EXPERIMENTS, having
+from scripts.common.layout import CHAINS, RESULTS
 from scripts.common.lock import claim_folder, tidy_if_idle
 from scripts.common.provenance import write_provenance
 from scripts.common.rules import (
-    ANALYSE,
     ENVIRONMENT,
-    JUDGE,
-    PLOT,
-    SIMULATE,
     chain_files,
-    code,
+    figures,
     job_environment,
     reported,
-    reported_figure,
-    reported_tables,
     stamp,
-    step,
+    tables,
 )
+
+VERDICTS = [reported(RESULTS / name, "claims") for name in ("claims.csv", "claims.html")]
 
 
 @contextmanager
@@ -52,11 +49,18 @@ def refusals():
 
 def needs(experiment, stage):
     """Return a rule's resources. On a cluster, keep it local if it is small and samples nothing."""
-    key = config_key(experiment)
-    estimate = cost(config, key, stage)
+    estimate = cost(config, experiment, stage)
     if stage != "simulate" and is_small(estimate):
-        workflow.localrules(f"{key}_{stage}")
+        workflow.localrules(f"{EXPERIMENTS[experiment]}_{stage}")
     return {"mem_mb": memory_mb(estimate), "runtime": runtime(estimate)}
+
+
+def products(experiment):
+    """Return what an experiment's target builds."""
+    made = [*chain_files(config, experiment), *tables(experiment), *figures(experiment)]
+    if experiment == "claims":
+        made += [*VERDICTS, *(chain_files(config, name) for name in having("claims"))]
+    return made
 
 
 with refusals():

@@ -9,11 +9,11 @@ rule study:
     input:
         sources("radial_updates._cli.study"),
     output:
-        reported_tables(
-            "studies/{name}", "summary", "potential", "histogram", "density", "tails", "scan"
-        ),
+        tables("studies/{name}", "summary", "potential", "histogram", "density", "tails", "scan"),
         RESULTS / "studies/{name}/study.pdf",
-        reported(RESULTS / "studies/{name}/study.png", "studies/{name}", caption="study"),
+        reported(
+            RESULTS / "studies/{name}/study.png", "studies/{name}", "workflow/report/study.rst"
+        ),
     log:
         "logs/studies/{name}.log",
     wildcard_constraints:

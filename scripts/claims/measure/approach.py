@@ -7,16 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from radial_updates._exact.approach import drift, passage_time, spectral_gap
-from radial_updates._radial.target import Target, make_target
-from radial_updates._radial.walk import generator, walk
-from radial_updates._storage.store import Stored
-from radial_updates._storage.tables import Row
-from radial_updates._types import Array
+from radial_updates.exact import Walk
+from scripts.common.storage import Array, Row, Stored
 from scripts.common.streams import stream
+from scripts.common.walks import Target, generator, make_target, walk
 
 #: A passage is walked in pieces, the later ones of this many steps, to bound its memory.
 _LONGEST_PIECE = 2**16
+
+
+def _solved(target: Target) -> Walk:
+    return Walk(target.formula.text, target.dim, substitution=target.substitution)
 
 
 def single_steps(seed: int, target: Target, z: float, sigma: float, trials: int) -> Array:
@@ -30,7 +31,7 @@ def drift_row(target: Target, z: float, sigma: float, ends: Array) -> Row:
     """Return the mean change of V_eff in a step, and its part from outward steps."""
     potential = float(target.effective_potential(np.array(z))[0])
     change = target.effective_potential(ends)[0] - potential
-    exact = drift(target, z, sigma)
+    exact = _solved(target).drift(z, sigma)
     row = {"z": z, "sigma": sigma, "effective_potential": potential}
     for name, values, solved in (
         ("change", change, exact.change),
@@ -89,12 +90,12 @@ def tables(stored: Stored, analysis: Mapping[str, Any]) -> dict[str, list[Row]]:
             found["drift"].append({"potential": target.formula.text, **row})
     for (n, target), start in product(targets, p["passage"]["starts"]):
         times = stored.summaries[f"passage_{n}_{start}"]
-        exact = passage_time(target, start, goal, sigma)
+        exact = _solved(target).passage_time(start, goal, sigma)
         row = {"potential": target.formula.text, "start": start, "goal": goal, "chains": times.size}
         row |= {"steps": times.mean(), "steps_error": _error_of_mean(times)}
         found["passage"].append(row | {"exact": exact.value, "exact_error": exact.error})
     for (_, target), half_width in product(targets, analysis["gap_half_widths"]):
-        gap = spectral_gap(target, half_width, sigma)
+        gap = _solved(target).spectral_gap(half_width, sigma)
         row = {"potential": target.formula.text, "half_width": half_width}
         found["gap"].append(row | {"exact": gap.value, "exact_error": gap.error})
     return found

@@ -5,17 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from radial_updates._exact.law import radial_law
-from radial_updates._radial.formula import parse
-from radial_updates._radial.target import Target, make_target
-from radial_updates._radial.walk import generator
-from radial_updates._recipe.profiles import tail_test
-from radial_updates._storage.store import Stored
-from radial_updates._storage.tables import Row, labelled
-from radial_updates._types import Array
+from radial_updates import exact
 from scripts.claims.measure.approach import drift_row, single_steps
+from scripts.common.analysis import tail_test
+from scripts.common.storage import Array, Row, Stored, labelled
 from scripts.common.streams import stream
-from scripts.common.walks import run_walk
+from scripts.common.walks import Target, generator, make_target, run_walk
 
 #: d ln r + 2 ln ln r for d = 1, shifted to be regular at r = 0. P(R > r) = 1/ln(e + r).
 LOG_LOG = "ln(e + r) + 2 ln(ln(e + r))"
@@ -73,11 +68,9 @@ def tables(stored: Stored, analysis: Mapping[str, Any]) -> dict[str, list[Row]]:
     potentials, dim = p["corollary"]["potentials"], p["corollary"]["dim"]
     trials = arrays["corollary_radius"], arrays["corollary_gamma"]
     above_one = tail_test(
-        arrays["above_one_log_radius"], radial_law(parse(potentials["logarithmic"]), dim), [0]
+        arrays["above_one_log_radius"], exact.law(potentials["logarithmic"], dim), [0]
     )
-    triple = tail_test(
-        arrays["triple_log_radius"], radial_law(parse(LOG_LOG), 1), analysis["log10_tails"]
-    )
+    triple = tail_test(arrays["triple_log_radius"], exact.law(LOG_LOG, 1), analysis["log10_tails"])
     return {
         "corollary": [_corollary_row(kind, potentials[kind], dim, *trials) for kind in UPDATES],
         "tails": labelled(above_one, substitution="exp_exp", unresolved=None)

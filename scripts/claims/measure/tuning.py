@@ -6,17 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from radial_updates._analysis.gamma import gamma_method
-from radial_updates._exact.law import radial_law
-from radial_updates._exact.mixing import mixing
-from radial_updates._radial.target import make_target
-from radial_updates._recipe.tuning import tune
-from radial_updates._storage.store import Stored
-from radial_updates._storage.tables import Row
-from scripts.claims.paper import SIGMA_STAR
+from radial_updates import gamma_method
+from radial_updates.exact import Walk
 from scripts.common.grids import log_grid
+from scripts.common.paper import SIGMA_STAR
 from scripts.common.scan_chains import sample_scan, scan_point
 from scripts.common.scan_tables import minimum_row, scan_rows
+from scripts.common.storage import Row, Stored
 from scripts.common.walks import run_walk
 
 _GAUSSIAN = "r^2/2"
@@ -39,7 +35,7 @@ def points(p: Mapping[str, Any]) -> list[dict[str, Any]]:
 def sample(seed: int, p: Mapping[str, Any]) -> dict[str, Any]:
     dim = p["optimum"]["dim"]
     # Rounded, so that the chain's random numbers do not hang on the solver's last digits.
-    sigma = float(f"{tune(make_target(_GAUSSIAN, dim, 'exp'), 'normal').sigma:.3g}")
+    sigma = float(f"{Walk(_GAUSSIAN, dim, substitution='exp').best_sigma():.3g}")
     chain = run_walk(seed, scan_point(_GAUSSIAN, dim, sigma, p["optimum"]["steps"]))
     arrays = sample_scan(seed, points(p), max_lag=p["powers"]["steps"])
     return arrays | {"optimum_sigma": sigma, "optimum_log_radius": chain.log_radius}
@@ -49,8 +45,8 @@ def _power_rows(stored: Stored) -> list[Row]:
     dim, scan = stored.parameters["powers"]["dim"], scan_rows(stored, ["exponent"])
     rows: list[Row] = []
     for a in stored.parameters["powers"]["exponents"]:
-        target = make_target(_power(a), dim, "exp")
-        z = radial_law(target.formula, dim).quantile((np.arange(100_000) + 0.5) / 100_000)
+        target = Walk(_power(a), dim, substitution="exp")
+        z = target.law.quantile((np.arange(100_000) + 0.5) / 100_000)
         least = minimum_row(target, [row for row in scan if row["exponent"] == a])
         rows.append({"exponent": a, "dim": dim, **least, "exact_std_z": z.std()})
     return rows
@@ -58,9 +54,9 @@ def _power_rows(stored: Stored) -> list[Row]:
 
 def _optimum_row(stored: Stored) -> Row:
     dim, sigma = stored.parameters["optimum"]["dim"], float(stored.summaries["optimum_sigma"])
-    target = make_target(_GAUSSIAN, dim, "exp")
+    target = Walk(_GAUSSIAN, dim, substitution="exp")
     radius = np.exp(stored.summaries["optimum_log_radius"])
-    estimate, exact = gamma_method(radius), mixing(target, sigma)
+    estimate, exact = gamma_method(radius), target.mixing(sigma)
     moves = gamma_method(np.diff(radius) != 0)
     # C(1) = 1 - <jump^2> / (2 var). Bartlett's error would not do: it is for linear processes.
     jumps, squares = np.diff(radius) ** 2 / 2, (radius[1:] - estimate.mean) ** 2
@@ -78,7 +74,7 @@ def _optimum_row(stored: Stored) -> Row:
         "acceptance": moves.mean,
         "acceptance_error": moves.error,
         "exact_acceptance": exact.acceptance.value,
-        "exact_tau_int_at_paper": mixing(target, SIGMA_STAR.value / math.sqrt(dim)).tau_int.value,
+        "exact_tau_int_at_paper": target.mixing(SIGMA_STAR.value / math.sqrt(dim)).tau_int.value,
     }
 
 

@@ -10,22 +10,8 @@ from importlib.util import cache_from_source, find_spec
 from pathlib import Path
 from typing import Any
 
+from radial_updates._cli.workflow import find_experiments, workflow_root
 from radial_updates._errors import InputError, one_of, whole_number
-
-TARGETS = {
-    "all": "everything below (the default)",
-    "paper": "figures 1 to 5",
-    "fig1": "histograms of the radius",
-    "fig2": "the failure of additive steps",
-    "fig3": "approaches from far away",
-    "fig4": "autocorrelation",
-    "fig5": "the optimal step size",
-    "proposals": "other step distributions",
-    "heavy_tails": "heavy tails in many dimensions",
-    "barriers": "potential barriers",
-    "claims": "the paper's claims, each with a verdict",
-    "studies": "the potentials under `studies` in the config; study_NAME is one of them",
-}
 
 _EXAMPLES = """\
 examples:
@@ -39,12 +25,12 @@ The exit status is 2 if the input was refused, and 1 if a job failed."""
 
 def register(subparsers: Any) -> None:
     """Add the command to the parser."""
-    targets = "".join(f"  {name:<13}{what}\n" for name, what in TARGETS.items())
+    listed = "".join(f"  {name:<13}{what}\n" for name, what in targets(workflow_root()).items())
     parser = subparsers.add_parser(
         "reproduce",
         help="make the paper's figures and tables",
         description="Run the workflow, which writes DIR/figures/ and DIR/results/.",
-        epilog=f"targets:\n{targets}\n{_EXAMPLES}",
+        epilog=f"targets:\n{listed}\n{_EXAMPLES}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
@@ -65,10 +51,17 @@ def register(subparsers: Any) -> None:
     add("--dry-run", action="store_true", help="check the config and list the jobs, but run none")
 
 
-def workflow_root() -> Path:
-    """Return the folder of the Snakefile: inside an installed package, or else the checkout."""
-    package = Path(__file__).resolve().parents[1]
-    return package / "_workflow" if (package / "_workflow").is_dir() else package.parents[1]
+def targets(root: Path) -> dict[str, str]:
+    """Return the targets with their descriptions; an experiment's is its package's docstring."""
+    return {
+        "all": "Everything below (the default).",
+        "paper": "Figures 1 to 5.",
+        **{
+            key: (root / f"scripts/{name}/__init__.py").read_text("utf-8").split("\n")[0].strip('"')
+            for name, key in find_experiments(root).items()
+        },
+        "studies": "The potentials under `studies` in the config; study_NAME is one of them.",
+    }
 
 
 def _run(arguments: argparse.Namespace) -> int:
@@ -86,7 +79,7 @@ def _run(arguments: argparse.Namespace) -> int:
 def _options(arguments: argparse.Namespace, root: Path) -> list[str]:
     for target in arguments.targets:
         if not target.startswith("study_"):  # these are named in the config
-            one_of("a target", target, TARGETS)
+            one_of("a target", target, targets(root))
     options = ["--cores", "all"]
     if arguments.cores is not None:
         cores = str(whole_number("--cores", arguments.cores))

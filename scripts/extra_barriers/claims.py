@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from scripts.claims.tables import Record, records
-from scripts.claims.verdict import Claim
+from scripts.common.records import Record, records
+from scripts.common.verdict import Claim
 from scripts.extra_barriers import temmen
 
 _WHERE = "Section 1"

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from operator import itemgetter
 from pathlib import Path
 
-from scripts.claims.tables import Record, power_of_distance, records
-from scripts.claims.verdict import Claim
+from scripts.common.records import Record, power_of_distance, records
+from scripts.common.verdict import Claim
 
 _COROLLARY = "Corollary 3.15"
 _SAMPLERS = {"hmc": "plain HMC", "hmc_radial": "HMC with radial updates", "sample": "`sample`"}

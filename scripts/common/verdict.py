@@ -1,10 +1,12 @@
 """A claim, and the one rule that turns its numbers into a verdict."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 from radial_updates._storage.tables import Row
+from scripts.common.records import Record, values
 
 #: How many standard errors a measurement may lie from the exact value. The table has some sixty
 #: rows and must hold for any seed.
@@ -66,3 +68,15 @@ class Claim:
     def row(self) -> Row:
         """Return the claim's line of results/claims.csv."""
         return vars(self) | {"paper_error": self.paper_error or None, "verdict": self.verdict}
+
+
+def law_claims(name: str, where: str, lead: str, tails: list[Record]) -> Iterator[Claim]:
+    """Test the decile that is the most standard errors off, and each far tail."""
+    deciles = [row for row in tails if row["kind"] == "decile"]
+    worst = max(deciles, key=lambda r: abs(r["probability"] - r["exact"]) / r["probability_error"])
+    statement = f"{lead} samples the law: P(R > r) at the worst of nine deciles"
+    yield Claim(id=f"{name}_law", where=where, statement=statement, **values(worst, "probability"))
+    for n, row in enumerate((row for row in tails if row["kind"] == "tail"), 1):
+        statement = f"{lead} reaches the tail: P(log10 R > {row['log10_radius']:.6g})"
+        numbers = values(row, "probability")
+        yield Claim(id=f"{name}_tail_{n}", where=where, statement=statement, **numbers)

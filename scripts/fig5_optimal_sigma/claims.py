@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from radial_updates._analysis.fit import ansatz_terms, linear_fit
-from scripts.claims import paper
-from scripts.claims.tables import Record, records, values
-from scripts.claims.verdict import Claim
+from scripts.common import paper
+from scripts.common.fits import ansatz_terms, linear_fit
+from scripts.common.records import Record, records, values
+from scripts.common.verdict import Claim
 
 #: A slope is fitted to this many points at either end of the exact curve.
 _END = 6

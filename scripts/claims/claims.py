@@ -1,0 +1,49 @@
+"""The claims that rest on this folder's own chains."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from scripts.claims import approach, tuning
+from scripts.common import paper
+from scripts.common.records import records, values
+from scripts.common.verdict import Claim, law_claims
+
+_COROLLARY = {"exponential": "r + gamma", "polynomial": "r e^gamma", "logarithmic": "r^(e^gamma)"}
+
+
+def _substitution_claims(results: Path) -> Iterator[Claim]:
+    for row in records(results, "claims/corollary"):
+        yield Claim(
+            id=f"corollary_{row['growth']}",
+            where="Corollary 3.14",
+            statement=f"The update {_COROLLARY[row['growth']]} is Algorithm 2 with "
+            f"{row['substitution']}: largest difference of ln p_acc in {row['trials']} proposals",
+            paper=0,
+            measured=row["largest_difference"],
+        )
+    yield Claim(
+        id="corollary_above_one",
+        where="Corollary 3.14, remark",
+        statement="The update r^(e^gamma) is asymptotic only: alone it never crosses r = 1, "
+        "and misses P(R > 1)",
+        relation="misses",
+        **values(records(results, "claims/tails", substitution="exp_exp")[-1], "probability"),
+    )
+    (double,) = records(results, "claims/double_drift")
+    yield Claim(
+        id="double_exponential_too_weak",
+        where="Corollary 3.14, remark",
+        statement="On V = d ln r + 2 ln ln r, exp_sinh leaves V_eff linear: far out, it falls "
+        "per step only by the arithmetic drift",
+        paper=paper.arithmetic_drift(double["sigma"]),
+        **values(double, "change", "exact_change", scale=-1),
+    )
+    tails = records(results, "claims/tails", substitution="exp_sinh_sinh")
+    lead = "On V = d ln r + 2 ln ln r, exp_sinh_sinh"
+    yield from law_claims("triple_exponential", "Corollary 3.14, remark", lead, tails)
+
+
+def claims(results: Path) -> Iterator[Claim]:
+    yield from _substitution_claims(results)
+    yield from approach.claims(results)
+    yield from tuning.claims(results)

@@ -1,0 +1,34 @@
+"""The tables that the analysis writes, what the jobs need, and what the schema cannot check."""
+
+from radial_updates import InputError
+from scripts.common.costs import Cost, Section, examined, scanned, solved, stored
+
+TABLES = ("drift", "passage", "gap", "powers", "optimum", "corollary", "tails", "double_drift")
+FIGURES = ()
+
+
+def cost(p: Section) -> tuple[Cost, Cost]:
+    powers, passage, sigma = p["powers"], p["passage"], p["line"]["sigma"]
+    points = len(powers["exponents"]) * powers["sigmas"]["points"]
+    # Near the best step, the window closes after some hundred lags.
+    simulate, analyse = scanned(points, powers["steps"], max_lag=10_000)
+    lengths = [p[key]["steps"] for key in ("optimum", "corollary", "triple")]
+    lengths.append(2 * p["corollary"]["trials"])
+    lines, distance = len(p["line"]["potentials"]), passage["starts"][-1] / sigma
+    singles = lines * (len(p["drift"]["points"]) * p["drift"]["trials"] + 2 * passage["chains"])
+    diffusion = 2e-7 * lines * passage["chains"] * distance * distance
+    simulate += Cost(memory=48 * singles, seconds=2e-5 * singles + diffusion, disk=9 * singles)
+    cells = 30 * max(distance, 2 * p["analysis"]["gap_half_widths"][-1] / sigma)
+    analyse += solved(cells) + examined(sum(lengths) + singles, 1.5 * max(lengths), 10)
+    return simulate + stored(sum(lengths), max(lengths)), analyse
+
+
+def check(p: Section) -> None:
+    if p["passage"]["goal"] >= p["passage"]["starts"][0]:
+        raise InputError("config key claims.passage.goal accepts a number below both starts")
+
+
+def borrowed(config: Section) -> Section:
+    """The walks on the line continue those of figure 3."""
+    potentials = [panel["potential"] for panel in config["fig3"]["panels"]]
+    return {"line": {"potentials": potentials, "sigma": config["fig3"]["sigma"]}}

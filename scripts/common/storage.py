@@ -1,0 +1,18 @@
+"""Chain files and result tables, as the library writes them."""
+
+from radial_updates._storage.atomic import atomic_write
+from radial_updates._storage.store import Stored, load_chains, save_chains
+from radial_updates._storage.tables import Row, labelled, rows_of, write_table
+from radial_updates._types import Array
+
+__all__ = [
+    "Array",
+    "Row",
+    "Stored",
+    "atomic_write",
+    "labelled",
+    "load_chains",
+    "rows_of",
+    "save_chains",
+    "write_table",
+]

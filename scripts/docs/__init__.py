@@ -1,1 +1,0 @@
-"""The tables under docs/ that are generated from results/."""

@@ -1,0 +1,29 @@
+properties:
+  cos2:
+    properties:
+      leapfrog_steps: count
+      cases:
+        type: array
+        contains: {required: [dim], properties: {dim: {const: 2}}}
+        maxContains: 1
+        description: a list of cases, exactly one of them with dim 2
+        items:
+          properties: {dim: count, sigma: positive, radial_steps: count, draws: steps}
+  hubbard:
+    properties:
+      interaction: positive
+      beta: positive
+      kappa: positive
+      leapfrog_steps: count
+      cases:
+        type: array
+        contains: {required: [slices], properties: {slices: {const: 1}}}
+        maxContains: 1
+        description: a list of cases, exactly one of them with 1 slice
+        items:
+          properties: {slices: count, sigma: positive, radial_steps: count, draws: steps}
+  scan:
+    properties: {sigmas: positives, draws: steps}
+  jobs: points
+  analysis:
+    properties: {window_factor: window, shown: several}

@@ -1,0 +1,26 @@
+"""The tables that the analysis writes, and what the jobs need."""
+
+from scripts.common.costs import Cost, Section
+
+TABLES = ("summary", "samples", "density", "scan", "optimum")
+
+
+def cost(p: Section) -> tuple[Cost, Cost]:
+    def chain(model: str, dim: float, draws: float, radial_steps: float) -> Cost:
+        call = 1e-5 + dim * (1e-6 if model == "hubbard" else 3e-8)
+        seconds = draws * (p[model]["leapfrog_steps"] + 3 * radial_steps + 5) * call
+        return Cost(memory=draws * (40 * dim + 200), seconds=seconds, disk=56 * draws)
+
+    # Each case runs twice, with and without radial steps.
+    chains = 2 * [
+        chain(model, case.get("dim") or 2 * case["slices"], case["draws"], case["radial_steps"])
+        for model in ("cos2", "hubbard")
+        for case in p[model]["cases"]
+    ]
+    chains += len(p["scan"]["sigmas"]) * [chain("hubbard", 2, p["scan"]["draws"], 1)]
+    total = sum(chains, Cost(disk=1000 * p["jobs"]))
+    seconds = total.seconds / p["jobs"] + max(each.seconds for each in chains)
+    return (
+        Cost(max(each.memory for each in chains) + total.disk, seconds, total.disk),
+        Cost(memory=3 * total.disk, seconds=5 + 5e-8 * total.disk, disk=1e6),
+    )

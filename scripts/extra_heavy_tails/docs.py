@@ -1,0 +1,67 @@
+"""The tables of efficiencies and of plain HMC's approach."""
+
+import math
+from collections.abc import Callable, Iterator
+from itertools import groupby
+from operator import itemgetter
+from pathlib import Path
+
+from scripts.common.markdown import markdown_table
+from scripts.common.records import Record, records
+
+_SAMPLERS = ["Plain HMC", "HMC + radial", "`sample`", "emcee", "emcee + `RadialMove`"]
+
+
+def _groups(rows: list[Record], key: Callable[[Record], object]) -> Iterator[list[Record]]:
+    return (list(group) for _, group in groupby(rows, key))
+
+
+def _efficiency(row: Record, prefix: str) -> str:
+    """Follow the figure: a number is shown plainly only if most replicas support it."""
+    wrong = row["replicas"] - row["law_right"]
+    if 2 * wrong >= row["replicas"]:
+        return f"wrong law in {wrong}"
+    median, low, high = (
+        f"{float(f'{row[prefix + name]:.2g}'):g}"
+        for name in ("efficiency", "efficiency_low", "efficiency_high")
+    )
+    bound = 2 * row[f"{prefix}resolved"] <= row["replicas"]
+    text = f"≤ {median}" if bound else f"{median} ({low} to {high})"
+    return f"{text}, wrong law in {wrong}" if wrong else text
+
+
+def _efficiencies(results: Path, prefix: str) -> str:
+    rows = [
+        [str(law[0]["dim"]), f"{law[0]['nu']:g}", *(_efficiency(row, prefix) for row in law)]
+        for law in _groups(records(results, "extra_heavy_tails/summary"), itemgetter("dim", "nu"))
+    ]
+    return markdown_table(["d", "nu", *_SAMPLERS], rows)
+
+
+def _passage(row: Record) -> str:
+    if math.isnan(row["trajectories"]):
+        return f"{row['start']:g}: {100 * row['arrived']:.0f} % arrive"
+    error = f" ± {row['trajectories_error']:.0f}" if row["trajectories_error"] >= 1 else ""
+    return f"{row['start']:g}: {row['trajectories']:.0f}{error}"
+
+
+def _approach(results: Path) -> str:
+    cases = itemgetter("potential", "leapfrog_steps")
+    rows = [
+        [
+            f"`{case[0]['potential']}`",
+            f"{1 / case[0]['leapfrog_steps']:.3g}",
+            str(case[0]["limit"]),
+            "; ".join(map(_passage, case)),
+        ]
+        for case in _groups(records(results, "extra_heavy_tails/approach"), cases)
+    ]
+    return markdown_table(["V", "Step h", "Limit", "Start z: median trajectories"], rows)
+
+
+#: For each mark in a page under docs/, the function of the results that fills it.
+SECTIONS = {
+    "experiments.md#efficiency": lambda results: _efficiencies(results, ""),
+    "experiments.md#radius_efficiency": lambda results: _efficiencies(results, "radius_"),
+    "experiments.md#approach": _approach,
+}

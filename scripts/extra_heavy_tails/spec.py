@@ -1,0 +1,21 @@
+"""The tables that the analysis writes, and what the jobs need."""
+
+from scripts.common.costs import Cost, Section
+
+TABLES = ("runs", "summary", "tails", "approach")
+
+
+def cost(p: Section) -> tuple[Cost, Cost]:
+    runs, dim = 5 * len(p["dims"]) * len(p["nus"]) * p["replicas"], max(p["dims"])
+    share, walkers, approach = runs / p["jobs"] + 1, 2 * dim + 12, p["approach"]
+    draws = p["evaluations"] + 8 * walkers  # emcee's; the other samplers draw fewer
+    passages = approach["chains"] * sum(len(case["starts"]) for case in approach["cases"])
+    leaps = sum(c["limit"] * c["leapfrog_steps"] * len(c["starts"]) for c in approach["cases"])
+    kept = 24 * draws * runs + 8 * passages + 1000 * p["jobs"]
+    memory = 40 * draws * dim + 100 * walkers * walkers + 24 * draws * share + 100 * passages
+    seconds = share * (1 + 2e-5 * draws + 2e-8 * (draws + p["warmup"] * walkers) * dim)
+    seconds += leaps * (1e-5 + 1e-8 * approach["chains"]) / p["jobs"]
+    return (
+        Cost(memory + 1000 * runs, seconds, disk=kept),
+        Cost(memory=kept + 100 * draws * p["replicas"], seconds=runs * (0.05 + 2e-6 * draws)),
+    )

@@ -1,0 +1,14 @@
+properties:
+  potential: radial
+  dim: count
+  substitution: substitution
+  start: positive
+  sigma0: positive
+  steps: steps
+  series_factors: positives
+  correlation_factors: positives
+  analysis:
+    properties:
+      series_steps: count
+      max_lag: count
+      window_factor: window

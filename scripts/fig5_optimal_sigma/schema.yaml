@@ -1,0 +1,22 @@
+properties:
+  potential: radial
+  dims:
+    properties:
+      first: count
+      last: count
+      points: points
+  sigmas: grid
+  steps: steps
+  replicas: count
+  max_lag: count
+  jobs: points
+  analysis:
+    properties:
+      window_factor: window
+      shown_dims: counts
+      fit:
+        properties:
+          range: range
+          weights: &weights {enum: [relative, errors, equal]}
+      other_ranges: {type: array, description: a list of ranges, items: range}
+      other_weights: {type: array, description: a list of weights, items: *weights}
