@@ -3,6 +3,7 @@
 Use them to test a sampler. They share no Jacobian or acceptance code with this package's own.
 """
 
+import warnings
 from functools import cached_property
 
 import numpy as np
@@ -18,15 +19,15 @@ from radial_updates._radial.formula import parse
 from radial_updates._radial.substitutions import Substitution
 from radial_updates._radial.target import make_target
 from radial_updates._recipe.tails import choose_substitution
-from radial_updates._recipe.tuning import tune
+from radial_updates._recipe.tuning import has_variance, tune
 from radial_updates._types import Array
 
 __all__ = ["Drift", "Exact", "Law", "Mixing", "Walk", "law"]
 
 
-def law(potential: str, dim: int = 1) -> Law:
+def law(potential: str, dim: int = 1, *, geometry: str = "euclidean") -> Law:
     """Return the law p(r) ~ r^(dim-1) e^-V(r), with ``cdf`` and ``quantile`` in terms of ln r."""
-    return Walk(potential, dim).law
+    return Walk(potential, dim, geometry=geometry).law
 
 
 class Walk:
@@ -39,19 +40,29 @@ class Walk:
         InputError: The formula has a mistake, the law is not normalisable, or an argument is bad.
     """
 
+    @np.errstate(all="ignore")
     def __init__(
-        self, potential: str, dim: int = 1, *, substitution: str | Substitution | None = None
+        self,
+        potential: str,
+        dim: int = 1,
+        *,
+        substitution: str | Substitution | None = None,
+        geometry: str = "euclidean",
     ) -> None:
         dim = whole_number("dim", dim)
-        mildest = choose_substitution(parse(potential), dim)
+        mildest = choose_substitution(parse(potential, geometry), dim)
         self._target = make_target(
-            potential, dim, mildest if substitution is None else substitution
+            potential, dim, mildest if substitution is None else substitution, geometry
         )
 
     @cached_property
     def law(self) -> Law:
         """The law that the walk samples."""
-        return radial_law(self._target.formula, self._target.dim)
+        with np.errstate(all="ignore"):
+            found = radial_law(self._target.formula, self._target.dim)
+        for message in found.warnings:
+            warnings.warn(message, UserWarning, stacklevel=3)
+        return found
 
     @property
     def substitution(self) -> Substitution:
@@ -62,6 +73,7 @@ class Walk:
         """Return V_eff(z) = V - ln|det J| (Definition 3.13)."""
         return energy(self._target, np.asarray(z, dtype=float))
 
+    @np.errstate(all="ignore")
     def mixing(
         self,
         sigma: float,
@@ -69,35 +81,54 @@ class Walk:
         *,
         observable: Observable = np.exp,
         max_lag: int = 1,
+        partner: float | None = None,
     ) -> Mixing:
         """Return tau_int, the acceptance, and C(t) up to ``max_lag``, in equilibrium.
 
-        ``observable`` maps ln r to the quantity that is measured, by default to r.
+        ``observable`` maps ln r to the quantity that is measured, by default to r. With a
+        ``partner``, each draw is a normal step of that sigma and then the proposal's step, whose
+        acceptance is the one returned. The ``discrete`` step needs one, to leave its lattice.
         """
         one_of("proposal", proposal, STEP_LAWS)
         sigma, max_lag = positive_number("sigma", sigma), whole_number("max_lag", max_lag)
-        return mixing(self._target, sigma, proposal, observable, max_lag)
+        if partner is not None:
+            partner = positive_number("partner", partner)
+        elif proposal == "discrete":
+            raise InputError("discrete steps alone never leave a lattice: give them a partner")
+        if not has_variance(self.law, observable):
+            warnings.warn(
+                "the observable's variance hangs on the far tail, so that tau_int means little: "
+                "pass a bounded one, or observable=numpy.arcsinh for asinh(ln r)",
+                UserWarning,
+                stacklevel=3,
+            )
+        return mixing(self._target, sigma, proposal, observable, max_lag, partner)
 
+    @np.errstate(all="ignore")
     def best_sigma(self, proposal: str = "normal") -> float:
         """Return the sigma at which tau_int is least: that of r, if r has a variance."""
-        one_of("proposal", proposal, STEP_LAWS)
+        one_of("proposal", proposal, {name: name for name in STEP_LAWS if name != "discrete"})
         return tune(self._target, proposal).sigma
 
+    @np.errstate(all="ignore")
     def drift(self, z: float, sigma: float) -> Drift:
         """Return the mean change of V_eff in one step from z."""
         return approach.drift(self._target, z, positive_number("sigma", sigma))
 
+    @np.errstate(all="ignore")
     def passage_time(self, start: float, goal: float, sigma: float) -> Exact:
         """Return the mean number of steps from ``start`` until z < goal."""
         if not goal < start:
             raise InputError(f"goal must lie below start = {start!r}, not at {goal!r}")
         return approach.passage_time(self._target, start, goal, positive_number("sigma", sigma))
 
+    @np.errstate(all="ignore")
     def spectral_gap(self, half_width: float, sigma: float) -> Exact:
         """Return 1 minus the second eigenvalue of the walk confined to |z| <= half_width."""
         half_width = positive_number("half_width", half_width)
         return approach.spectral_gap(self._target, half_width, positive_number("sigma", sigma))
 
+    @np.errstate(all="ignore")
     def potential_quantiles(
         self, start: float, steps: int, sigma: float, probabilities: ArrayLike
     ) -> tuple[Array, Array]:

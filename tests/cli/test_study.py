@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -21,11 +22,22 @@ def test_a_study_writes_its_tables_and_figure(tmp_path, capsys):
     assert (out / "study.pdf").read_bytes().startswith(b"%PDF")
 
 
+def test_constants_and_geometry_reach_the_study_even_if_numpy_raises(tmp_path):
+    """In H^2 with V = 3 r, the share beyond r is (4 u - 2 u^2)/2, with u = e^-2r."""
+    options = ["--set", "a=3", "--geometry", "hyperbolic", "--steps", "1e3", "--out", str(tmp_path)]
+    with np.errstate(all="raise"):
+        assert main(["study", "a r", "--dim", "2", *options]) == 0
+    (summary,) = pd.read_csv(tmp_path / "summary.csv").to_dict("records")
+    median = -np.log(1 - 0.5**0.5) / 2
+    assert summary["exact_median_log_radius"] == pytest.approx(np.log(median), abs=1e-5)
+
+
 @pytest.mark.parametrize(
     ("formula", "cause"),
     [
         ("ln(1 + r)", "not normalisable"),
         ("r^2 + sqr(r)", "did you mean sqrt"),
+        ("r^2/nu", "--set nu=3"),
         ("cosh(z)", "write r for z"),
         ("sqrt(-1 - r)", "no finite minimum"),
     ],

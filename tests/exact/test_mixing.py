@@ -36,3 +36,10 @@ def test_the_best_step(proposal, scaled_sigma, tau_int):
     sigma = walk.best_sigma(proposal)
     assert 10 * sigma == pytest.approx(scaled_sigma, abs=0.006)
     assert walk.mixing(sigma, proposal).tau_int.value == pytest.approx(tau_int, abs=1e-3)
+
+
+def test_a_partner_of_the_same_kind_is_a_second_step():
+    walk = Walk("r", 3, substitution="exp")
+    single, double = walk.mixing(1.0, max_lag=200), walk.mixing(1.0, partner=1.0)
+    even_lags = single.autocorrelation.value[::2]
+    assert double.tau_int.value == pytest.approx(even_lags.sum() - 0.5, rel=1e-5)

@@ -24,6 +24,15 @@ FAR = 5000 * math.log(10)
         ("sinh(r)/r", -FAR, 0),
         ("asinh(r)", FAR, math.log(FAR + math.log(2))),
         ("r^2/(1 + r^2)", FAR, 0),
+        ("ln(sinh(r)/r)", FAR, FAR),
+        ("ln(1 + exp(r^2))", FAR, 2 * FAR),
+        ("ln(cosh(r)^3 / expm1(r))", FAR, FAR + math.log(2)),
+        ("ln(2^r + e^(3r) - r)", FAR, FAR + math.log(3)),
+        ("-ln(exp(-2r) + exp(-r))", FAR, FAR),
+        ("-ln(-exp(-2r) + exp(-r))", FAR, FAR),
+        ("log10(r^r)", FAR, FAR + math.log(5000)),
+        ("ln(ln(cosh(exp(r))))", FAR, FAR),
+        ("asinh(exp(r))", FAR, FAR),
     ],
 )
 def test_values_far_outside_the_range_of_floats(text, log_radius, log_value):

@@ -1,4 +1,8 @@
 import math
+import os
+import shutil
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -43,7 +47,7 @@ def test_every_substitution_samples_a_known_law(name):
     assert miss_of(name) < 4
 
 
-@pytest.mark.parametrize("proposal", ["uniform", "bactrian"])
+@pytest.mark.parametrize("proposal", ["uniform", "bactrian", "lifted"])
 def test_every_proposal_with_a_density_samples_a_known_law(proposal):
     assert miss_of("exp_sinh", proposal) < 4
 
@@ -109,11 +113,46 @@ def test_discrete_steps_stay_on_a_lattice_and_say_so():
 
 @pytest.mark.parametrize(
     ("options", "cause"),
-    [({"sigma": 1e4}, "hardly moves"), ({"substitution": "identity"}, "too mild.*use exp_sinh")],
+    [
+        ({"sigma": 1e4}, "hardly moves"),
+        ({"sigma": 0.01}, "take a larger sigma"),
+        ({"substitution": "identity"}, "too mild.*use exp_sinh"),
+        ({"substitution": "exp", "sigma": 0.5}, "too mild.*use exp_sinh"),
+        ({"substitution": "exp_z_minus_exp", "sigma": 0.5}, "too mild.*use exp_sinh"),
+    ],
 )
 def test_poor_choices_give_a_warning(options, cause):
     with pytest.warns(UserWarning, match=cause):
         ru.sample_radius("ln(1 + r^1.1)", steps=10_000, seed=7, **{"sigma": 1} | options)
+
+
+@pytest.mark.parametrize(
+    ("potential", "substitution", "sigma"),
+    [("ln(1 + r^2)", "exp", 1), ("r^2/2", "identity", 0.5), ("ln(1 + r^1.1)", "exp", 20)],
+)
+def test_a_mild_substitution_that_serves_gives_no_warning(potential, substitution, sigma):
+    assert not ru.sample_radius(potential, 1, 1000, substitution=substitution, sigma=sigma).warnings
+
+
+def test_it_works_when_numpy_raises_on_everything():
+    with np.errstate(all="raise"):
+        chain = ru.sample_radius("ln(1 + r^2.0)", seed=1)
+    assert worst_miss(chain.log_radius, LAWS["exp_sinh"][2]) < 4
+
+
+def test_the_chain_is_the_same_without_numba_s_compiler_or_its_cache(tmp_path):
+    """A file in the place of each cache folder stops even root from writing there."""
+    package = tmp_path / "radial_updates"
+    shutil.copytree(ru.__path__[0], package, ignore=shutil.ignore_patterns("__pycache__"))
+    (blocked := package / "_radial/__pycache__").touch()
+    call = "ru.sample_radius('r', 2, 1000, seed=1, sigma=1, proposal='lifted').z[-1]"
+    command = [sys.executable, "-c", f"import radial_updates as ru; print({call})"]
+    expected = ru.sample_radius("r", 2, 1000, seed=1, sigma=1, proposal="lifted").z[-1]
+    for disabled in "01":
+        variables = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked))
+        variables = os.environ | variables | {"NUMBA_DISABLE_JIT": disabled}
+        printed = subprocess.check_output(command, cwd=tmp_path, env=variables)
+        assert float(printed) == pytest.approx(expected)
 
 
 def test_the_seed_fixes_the_chain():

@@ -59,3 +59,9 @@ def test_a_study_replaces_an_earlier_one_but_no_other_file(tmp_path):
 def test_a_chain_that_stays_in_one_well_gets_a_warning():
     found = study("-ln(exp(-1e6 (r - 1)^2) + exp(-1e6 (r - 1000)^2))", 1, 2000, seed=3)
     assert any("misses the exact law" in warning for warning in found.warnings)
+
+
+def test_a_scan_point_trapped_in_one_well_is_not_reliable(monkeypatch):
+    monkeypatch.setattr(module, "_FACTORS", np.array([0.03, 1, 2]))
+    scan = study("50*(r-1)^2*(r-4)^2", 3, 200_000, seed=1).tables["scan"]
+    assert [row["reliable"] for row in scan] == [False, True, True]

@@ -21,6 +21,9 @@ from radial_updates._recipe.tails import choose_substitution
         ("(d + 1)/2 * ln(1 + r^2)", 10**6, "exp_sinh"),
         ("ln(e + r) + 2 ln(ln(e + r))", 1, "exp_sinh_sinh"),
         ("ln(1 + z^2)", 1, "identity"),
+        ("r^2/2 - 2*ln(sinh(r)/r)", 3, "exp_z_minus_exp"),
+        ("-exp(r) + exp(2r)", 1, "identity"),
+        ("2r + 2 ln(1 + r) - 2 ln(sinh(r)/r)", 3, "exp_sinh"),  # the terms in r cancel
     ],
 )
 def test_the_substitution_follows_from_the_growth(potential, dim, substitution):
@@ -40,6 +43,8 @@ def test_the_substitution_follows_from_the_growth(potential, dim, substitution):
         ("r + 3 ln(r)", 3, "0"),
         ("r - 1/r", 3, "0"),
         ("exp(z)", 1, "infinity"),
+        ("exp(r) - exp(2r)", 1, "infinity"),
+        ("r - ln(cosh(r^2))", 3, "infinity"),
     ],
 )
 def test_an_improper_law_is_refused_and_the_end_named(potential, dim, end):

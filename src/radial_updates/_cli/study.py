@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from radial_updates._cli.arguments import count
+from radial_updates._cli.arguments import count, number
 
 STEPS = 1_000_000
 _FEWEST_STEPS = 100
@@ -18,7 +18,8 @@ _EXAMPLES = """\
 examples:
   radial-updates study 'r^2/2' --dim 100
   radial-updates study 'ln(1 + r^1.01)' --dim 1 --out heavy
-  radial-updates study '(d + 3)/2 * ln(1 + r^2/3)' --dim 1e6
+  radial-updates study '(d + nu)/2 * ln(1 + r^2/nu)' --dim 1e6 --set nu=3
+  radial-updates study '2.1 r' --dim 3 --geometry hyperbolic
 
 A formula holds numbers, r, d, e, pi, + - * / ^ **, |...| and the functions ln, log (also natural),
 log2, log10, log1p, exp, expm1, sqrt, abs, sin, cos, tan, atan, sinh, cosh, tanh and asinh."""
@@ -44,24 +45,47 @@ def register(subparsers: Any) -> None:
     add("--out", type=Path, default=Path("study"), metavar="DIR", help="(default: study)")
     add("--steps", type=count(_FEWEST_STEPS), default=STEPS, metavar="N", help="(default: 1e6)")
     add("--seed", type=count(0), default=1, metavar="N", help="(default: 1)")
+    add(
+        "--set",
+        type=_constant,
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="the value of a constant in the formula; may be repeated",
+    )
+    add(
+        "--geometry",
+        default="euclidean",
+        metavar="NAME",
+        help="euclidean (default), or hyperbolic: p(r) ~ sinh(r)^(d-1) exp(-V(r))",
+    )
+
+
+def _constant(text: str) -> tuple[str, float]:
+    name, _, value = (part.strip() for part in text.partition("="))
+    if not name or not math.isfinite(number(value)):
+        raise argparse.ArgumentTypeError(f"must be a name and a number, as in nu=3, not {text!r}")
+    return name, number(value)
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    from radial_updates._radial.formula import parse
-    from radial_updates._recipe.tails import choose_substitution
+    from radial_updates._recipe.tails import check_law
 
     # Refuse a typo or an improper law before the slow imports.
-    choose_substitution(parse(arguments.formula), arguments.dim)
+    formula = check_law(arguments.formula, arguments.dim, arguments.geometry, dict(arguments.set))
+
+    import numpy as np
 
     from radial_updates._drawing.study import draw_study
     from radial_updates._drawing.style import save_figure
     from radial_updates._recipe.study import study
 
-    found = study(arguments.formula, arguments.dim, arguments.steps, arguments.seed)
+    found = study(formula, arguments.dim, arguments.steps, arguments.seed, arguments.geometry)
     found.write(arguments.out)
-    figure = draw_study(arguments.out)
-    for name in ("study.pdf", "study.png"):
-        save_figure(figure, arguments.out / name)
+    with np.errstate(all="ignore"):
+        figure = draw_study(arguments.out)
+        for name in ("study.pdf", "study.png"):
+            save_figure(figure, arguments.out / name)
     print(_describe(found.tables["summary"][0]))
     print(f"Wrote summary.csv, further CSVs and study.png to {arguments.out}")
     for warning in found.warnings:

@@ -30,7 +30,8 @@ def draw_study(folder: Path) -> Figure:
     chosen = summary.iloc[0]
     figure = new_figure(height=2.9, width=9)
     formula = typeset(chosen["potential"].removeprefix("'"))  # the guard for spreadsheets
-    figure.suptitle(f"{formula},  $d = {chosen['dim']}$")
+    space = "" if chosen["geometry"] == "euclidean" else f",  {chosen['geometry']}"
+    figure.suptitle(f"{formula},  $d = {chosen['dim']}${space}")
     left, middle, right = figure.subplots(1, 3)
 
     left.plot(potential["z"], potential["effective_potential"], color=EXACT)
@@ -52,7 +53,7 @@ def draw_study(folder: Path) -> Figure:
 def _draw_tuning(axes: Axes, scan: pd.DataFrame, chosen: pd.Series) -> None:
     draw_scan(axes, scan, BLUE, "sampled")
     if not scan["reliable"].all():
-        axes.plot([], [], "o", color=BLUE, markerfacecolor="white", label="too short")
+        axes.plot([], [], "o", color=BLUE, markerfacecolor="white", label="unreliable")
     if scan["exact_tau_int"].notna().any():
         axes.plot(scan["sigma"], scan["exact_tau_int"], color=EXACT, label="exact")
     label = rf"$\sigma$ = {chosen['sigma']:.3g}"

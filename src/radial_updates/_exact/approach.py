@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.integrate import quad
 from scipy.sparse.linalg import eigsh, splu
 
+from radial_updates._errors import InputError
 from radial_updates._exact.cells import Exact, chance_to_accept, energy, extrapolate, landing
 from radial_updates._radial.target import Target
 from radial_updates._types import Array
@@ -16,6 +17,8 @@ from radial_updates._types import Array
 _LONGEST_STEP = 7
 #: Cells per sigma on the coarser grid.
 _RESOLUTION = 5
+#: Each cell takes some 10 kB.
+_MOST_CELLS = 200_000
 
 
 @dataclass(frozen=True)
@@ -104,6 +107,11 @@ def _band(
     target: Target, low: float, high: float, width: float, sigma: float
 ) -> tuple[Array, sparse.csr_array]:
     """Return the cells' midpoints, and the chances of moves between different cells."""
+    if not 4 <= (high - low) / width <= _MOST_CELLS:
+        raise InputError(
+            f"z from {low:.3g} to {high:.3g} is too {'wide' if high - low > sigma else 'narrow'} "
+            f"a range to solve for steps of {sigma:.3g}"
+        )
     z = low + width * (np.arange(round((high - low) / width)) + 0.5)
     energies = energy(target, z)
     diagonals, offsets = [], []

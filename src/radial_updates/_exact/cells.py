@@ -22,11 +22,13 @@ def _bactrian(x: Array) -> Array:
     return (ndtr((x - BACTRIAN_HUMP) / width) + ndtr((x + BACTRIAN_HUMP) / width)) / 2
 
 
-#: Distribution functions of the steps, for sigma = 1. The discrete step has no density.
+#: Distribution functions of the steps, for sigma = 1. A lifted step has one half of its law.
 STEP_LAWS: dict[str, Callable[[Array], Array]] = {
     "normal": ndtr,
     "uniform": lambda x: np.clip(0.5 + x / math.sqrt(12), 0, 1),
     "bactrian": _bactrian,
+    "lifted": _bactrian,
+    "discrete": lambda x: 0.5 * (x > -1) + 0.5 * (x > 1),
 }
 
 

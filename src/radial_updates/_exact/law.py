@@ -21,6 +21,8 @@ _DEPTH = 25.0
 _SCAN_POINTS = 40_001
 _CELLS = 100_000
 _MAX_WELLS = 50
+#: |ln r| just below where r overflows, and with it a function such as sin(r).
+LARGEST_FLOAT = 700.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,12 +30,14 @@ class Law:
     """The distribution function of ln r, tabulated; good to about 1e-7.
 
     ``wells`` has one row (lowest, highest ln r) for each separate stretch of the support.
+    ``warnings`` says so if mass lies where V cannot be evaluated.
     """
 
     wells: Array
     mode: float
     u: Array
     cumulative: Array
+    warnings: tuple[str, ...]
 
     def cdf(self, log_radius: ArrayLike) -> Array:
         """Return P(ln R <= log_radius)."""
@@ -52,15 +56,19 @@ def reach(dim: int) -> float:
 @lru_cache(maxsize=32)
 def radial_law(formula: Formula, dim: int) -> Law:
     """Find where the mass lies and integrate it. The law must be normalisable."""
+    scan = np.linspace(-1, 1, _SCAN_POINTS) * math.asinh(reach(dim))
+    probes = scan[10::20]  # the bound on rounding is dear, and changes slowly
+    probed, resolved = formula.energy(np.sinh(probes), dim)
+    noisy = ~resolved & ~np.isnan(probed)
 
     def energy(u: Array) -> Array:
         with np.errstate(all="ignore"):
             x = np.sinh(u)
             volume = dim * x if formula.variable == "r" else 0.0
             total = formula(x, dim) - volume - np.log(np.cosh(u))
-        return np.where(np.isnan(total), math.inf, total)
+        return np.where(np.isnan(total) | (np.interp(u, probes, noisy) > 0), math.inf, total)
 
-    u, values = _resolve_minima(energy, np.linspace(-1, 1, _SCAN_POINTS) * math.asinh(reach(dim)))
+    u, values = _resolve_minima(energy, scan)
     lowest = values.min()
     if not math.isfinite(lowest):
         raise InputError(f"the potential {formula.text} has no finite minimum")
@@ -68,9 +76,18 @@ def radial_law(formula: Formula, dim: int) -> Law:
     edges = np.linspace(wells[:, 0], wells[:, 1], _CELLS // len(wells) + 1, axis=1)
     masses = np.exp(lowest - energy((edges[:, 1:] + edges[:, :-1]) / 2)) * np.diff(edges)
     cumulative = np.cumsum(np.pad(masses, ((0, 0), (1, 0))))
-    return Law(
-        np.sinh(wells), math.sinh(u[values.argmin()]), edges.ravel(), cumulative / cumulative[-1]
+
+    # The support may end because floats do, rather than at a wall of V.
+    ends = wells[[0, -1], [0, 1]]
+    hidden = np.interp(ends * 1.001, probes, noisy, left=1, right=1) > 0
+    hidden |= (np.sinh(ends) > LARGEST_FLOAT) & (np.sinh(ends) < 710) & (formula.variable == "r")
+    heavy = np.exp(lowest - energy(ends)) > 1e-6 * cumulative[-1]
+    warnings = tuple(
+        f"rounding noise hides V beyond ln r = {x:.3g}: the mass there is missing"
+        for x in np.sinh(ends[hidden & heavy])
     )
+    mode = math.sinh(u[values.argmin()])
+    return Law(np.sinh(wells), mode, edges.ravel(), cumulative / cumulative[-1], warnings)
 
 
 def _resolve_minima(energy: Callable[[Array], Array], u: Array) -> tuple[Array, Array]:

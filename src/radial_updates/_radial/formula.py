@@ -1,24 +1,33 @@
 """A potential given as a formula."""
 
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 
+from radial_updates._errors import InputError
 from radial_updates._radial import log_domain
+from radial_updates._radial.acceptance import is_resolved
+from radial_updates._radial.geometry import EUCLIDEAN, Geometry, as_geometry
 from radial_updates._radial.log_domain import Number
 from radial_updates._radial.parser import Call, Tree, parse_tree
-from radial_updates._types import Numeric
+from radial_updates._radial.rounding import Rounded, noise_of, value_of
+from radial_updates._types import Array, Numeric
 
 _CALLS = log_domain.OPERATORS | log_domain.FUNCTIONS
 
 
 @dataclass(frozen=True)
 class Formula:
-    """V(r) on the radius, or V(z) on the whole line. ``d`` in it stands for the dimension."""
+    """V(r) on the radius, or V(z) on the whole line. ``d`` in it stands for the dimension.
+
+    In a curved space, it evaluates to the potential that has the same law of r in flat space.
+    """
 
     text: str
     variable: str = field(compare=False)
     tree: Tree = field(compare=False, repr=False)
+    geometry: Geometry = EUCLIDEAN
 
     def evaluate(self, argument: Numeric, dim: int = 1) -> Number:
         """Return V and ln|V| at ``argument``: ln r for a formula in r, and z for one in z."""
@@ -31,15 +40,39 @@ class Formula:
         """Return V at ``argument``; NaN where the formula is undefined."""
         return self.evaluate(argument, dim).value
 
+    def energy(self, argument: Array, dim: int) -> tuple[Array, Numeric]:
+        """Return U = -ln of the argument's density, and where it is more than rounding noise."""
+        with np.errstate(all="ignore"):
+            potential = self.evaluate(Rounded(argument), dim)
+            energy = value_of(potential.value) - (dim if self.variable == "r" else 0) * argument
+            # Where V overflows, its logarithm tells whether its leading terms have cancelled.
+            certain = (noise_of(potential.log) < 0.1) | (np.abs(value_of(potential.log)) > 1e14)
+            resolved = is_resolved(energy, noise_of(potential.value))
+        return energy, np.where(np.isinf(energy), certain, resolved)
+
     def half_line(self, sign: float) -> "Formula":
         """Return a formula in z on one side of 0, as one in r = |z|."""
         return Formula(self.text, "r", _replace_z(self.tree, Call("*", (sign, "r"))))
 
 
-def parse(text: str) -> Formula:
+def parse(text: str, geometry: str = "euclidean") -> Formula:
     """Read a formula such as ``ln(1 + r^1.01)``; a mistake in it is pointed at."""
-    tree, variable = parse_tree(text)
-    return Formula(text, variable, tree)
+    (tree, variable), space = parse_tree(text), as_geometry(geometry)
+    if space is not EUCLIDEAN:
+        if variable != "r":
+            raise InputError(f"a formula in z lives on a line: write it in r for {geometry} space")
+        tree = Call("-", (tree, _excess(space).tree))
+    return Formula(text, variable, tree, space)
+
+
+def log_volume_excess(geometry: Geometry, log_radius: Array, dim: int) -> Array:
+    """Return ln of the volume element over the flat one."""
+    return _excess(geometry)(log_radius, dim)
+
+
+@cache
+def _excess(geometry: Geometry) -> Formula:
+    return parse(geometry.excess)
 
 
 def _replace_z(tree: Tree, new: Tree) -> Tree:

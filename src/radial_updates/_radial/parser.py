@@ -8,6 +8,7 @@ atom    = number | name | function "(" sum ")" | "(" sum ")" | "|" sum "|"
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import TypeAlias
@@ -20,6 +21,7 @@ MAX_DEPTH = 40
 MAX_TOKENS = 400
 VARIABLES = ("r", "z")
 CONSTANTS = {"e": math.e, "pi": math.pi}
+NAMES = (*VARIABLES, "d", *CONSTANTS, *FUNCTIONS)
 
 _ADVICE = {
     ",": "write decimals with a point; every function takes one argument",
@@ -41,9 +43,12 @@ class Call:
 Tree: TypeAlias = float | str | Call
 
 
-def parse_tree(formula: str) -> tuple[Tree, str]:
-    """Return the formula's tree and its variable, ``r`` or ``z``."""
-    parser = _Parser(formula)
+def parse_tree(formula: str, constants: Mapping[str, float] | None = None) -> tuple[Tree, str]:
+    """Return the formula's tree and its variable, ``r`` or ``z``.
+
+    ``constants`` are the user's own, or None where the user has no way to give any.
+    """
+    parser = _Parser(formula, constants)
     tree = parser.sum()
     if parser.next.kind != "end":
         raise parser.unexpected("an operator")
@@ -53,8 +58,9 @@ def parse_tree(formula: str) -> tuple[Tree, str]:
 
 
 class _Parser:
-    def __init__(self, formula: str) -> None:
+    def __init__(self, formula: str, constants: Mapping[str, float] | None) -> None:
         self.formula = formula
+        self.constants = constants
         self.tokens = tokenise(formula)[::-1]
         self.depth = 0
         self.variable: str | None = None
@@ -143,12 +149,14 @@ class _Parser:
             return self.call(token.text)
         if token.text in CONSTANTS:
             return CONSTANTS[token.text]
+        if self.constants and token.text in self.constants:
+            return self.constants[token.text]
         if token.text in VARIABLES:
             if self.variable not in (None, token.text):
                 raise self.error("a formula is in r or in z, not in both", token)
             self.variable = token.text
         elif token.text != "d":
-            raise self.error(_unknown_name(token.text), token)
+            raise self.error(self.unknown(token.text), token)
         return token.text
 
     def call(self, function: str) -> Tree:
@@ -162,13 +170,21 @@ class _Parser:
                 return Call("log1p", (small,))
         return Call(function, (argument,))
 
-
-def _unknown_name(name: str) -> str:
-    known = [*VARIABLES, "d", *CONSTANTS, *FUNCTIONS]
-    if name == "x":
-        return "unknown name 'x': write r for the radius |x|"
-    if name in ("np", "numpy", "math"):
-        return f"unknown name {name!r}: write log(r), not {name}.log(r)"
-    if close := get_close_matches(name.lower(), known, n=1, cutoff=0.5):
-        return f"unknown name {name!r}: did you mean {close[0]}?"
-    return f"unknown name {name!r}: the names are {', '.join(known)}"
+    def unknown(self, name: str) -> str:
+        lead = f"unknown name {name!r}"
+        if name in ("np", "numpy", "math"):
+            return f"{lead}: write log(r), not {name}.log(r)"
+        if name == "x":
+            return f"{lead}: write r for the radius |x|"
+        remedy = "write its value in its place"
+        if self.constants is not None:
+            remedy = f"give its value, as in --set {name}=3 (in a config, set: {{{name}: 3}})"
+        # A short name resembles some function by chance, unless it is called like one.
+        called = self.next.text == "("
+        if close := get_close_matches(name.lower(), NAMES, n=1, cutoff=0.5 if called else 0.8):
+            return f"{lead}: did you mean {close[0]}? If it is a constant, {remedy}"
+        if called:
+            return (
+                f"{lead}: the functions are {', '.join(FUNCTIONS)}. If it is a constant, {remedy}"
+            )
+        return f"{lead}: if it is a constant, {remedy}"

@@ -1,4 +1,4 @@
-"""Symmetric laws of the step gamma in z -> z + gamma, each with standard deviation 1.
+"""Laws of the step gamma in z -> z + gamma, each with a root mean square of 1.
 
 They use only ``standard_normal`` and ``random`` of the generator, so that an adapter can supply
 its host's random numbers.
@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
-from radial_updates._errors import one_of
+from radial_updates._errors import InputError, one_of
 from radial_updates._types import Numeric
 
 #: (generator, size or None) -> steps
@@ -39,6 +39,15 @@ def bactrian(rng: Any, size: int | None) -> Numeric:
     return BACTRIAN_HUMP * discrete(rng, size) + width * normal(rng, size)
 
 
+def lifted(rng: Any, size: int | None) -> Numeric:
+    """The length of a Bactrian step, for the guided walk of Gustafson (1998).
+
+    The chain supplies the sign: it keeps its direction until a rejection reverses it.
+    """
+    return abs(bactrian(rng, size))
+
+
+#: The symmetric steps, which need no memory.
 PROPOSALS: dict[str, Proposal] = {
     "normal": normal,
     "uniform": uniform,
@@ -48,5 +57,15 @@ PROPOSALS: dict[str, Proposal] = {
 
 
 def as_proposal(name: str) -> Proposal:
-    """Return the proposal of that name."""
+    """Return the symmetric proposal of that name, for an update that keeps no state."""
+    if isinstance(name, str) and name == "lifted":
+        raise InputError(
+            "proposal 'lifted' must remember its direction from step to step, which this update "
+            "cannot: use 'bactrian' here, or 'lifted' in sample, sample_radius or Radial"
+        )
     return one_of("proposal", name, PROPOSALS)
+
+
+def as_chain_proposal(name: str) -> Proposal:
+    """Return the proposal of that name, for an update that can remember a direction."""
+    return one_of("proposal", name, PROPOSALS | {"lifted": lifted})

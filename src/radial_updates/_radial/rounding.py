@@ -40,7 +40,7 @@ class Rounded(Overloaded):
         self.noise = noise
 
     def apply(self, operation: str, *operands: Any) -> Any:
-        values = [x.value if isinstance(x, Rounded) else x for x in operands]
+        values = [value_of(x) for x in operands]
         noises = [noise_of(x) for x in operands]
         result = getattr(np, operation)(*values)
         if operation in ("negative", "absolute"):
@@ -62,3 +62,8 @@ class Rounded(Overloaded):
 def noise_of(x: Any) -> Numeric:
     """Return the bound on the rounding error; 0 for anything exact."""
     return x.noise if isinstance(x, Rounded) and x.noise is not None else 0.0
+
+
+def value_of(x: Any) -> Numeric:
+    """Return the plain value, also of a constant that was never ``Rounded``."""
+    return x.value if isinstance(x, Rounded) else x

@@ -7,7 +7,7 @@ import numpy as np
 
 from radial_updates._errors import InputError, positive_number
 from radial_updates._radial.formula import Formula, parse
-from radial_updates._radial.rounding import Rounded, noise_of
+from radial_updates._radial.rounding import Rounded, noise_of, value_of
 from radial_updates._radial.substitutions import (
     SUBSTITUTIONS,
     Substitution,
@@ -54,15 +54,17 @@ class Target:
             # ln r counts as exact: its own rounding moves V and d ln r alike.
             argument = z if self.on_line else self.substitution.log_radius(z)
             result = self.formula(Rounded(argument), self.dim)
-            undefined = np.isnan(argument) | np.isnan(result.value)
+            undefined = np.isnan(argument) | np.isnan(value_of(result))
             if not self.on_line:
                 result = result - log_jacobian(self.substitution, z, Rounded(argument), self.dim)
-            return np.where(undefined, math.inf, result.value), noise_of(result)
+            return np.where(undefined, math.inf, value_of(result)), noise_of(result)
 
 
-def make_target(formula: str, dim: int, substitution: str | Substitution) -> Target:
+def make_target(
+    formula: str, dim: int, substitution: str | Substitution, geometry: str = "euclidean"
+) -> Target:
     """Parse the formula and look up the substitution."""
-    target = Target(parse(formula), dim, as_substitution(substitution))
+    target = Target(parse(formula, geometry), dim, as_substitution(substitution))
     if target.on_line and (dim != 1 or target.substitution != SUBSTITUTIONS["identity"]):
         raise InputError(
             "a formula in z is walked as it stands, with dim 1 and the substitution identity; "

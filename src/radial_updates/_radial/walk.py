@@ -10,7 +10,7 @@ from radial_updates._errors import InputError
 from radial_updates._radial.acceptance import NOISE_TOLERANCE, is_resolved
 from radial_updates._radial.kernel import metropolis
 from radial_updates._radial.machine import MachineCode, compile_function
-from radial_updates._radial.proposals import as_proposal, normal
+from radial_updates._radial.proposals import Proposal, as_chain_proposal, discrete, lifted, normal
 from radial_updates._radial.target import Target
 from radial_updates._types import Array, Numeric
 
@@ -52,17 +52,18 @@ def walk(
     steps: int,
     sigma: float,
     rng: np.random.Generator,
-    proposal: str = "normal",
+    proposal: str | Proposal = "normal",
 ) -> Chain:
     """Take ``steps`` Metropolis steps from z, which is not itself recorded."""
-    draw, trial = as_proposal(proposal), _compile_trial(target)
-    state = np.array(_start(target, z))
+    draw = proposal if callable(proposal) else as_chain_proposal(proposal)
+    direction, turn = (discrete(rng, None), -1.0) if draw is lifted else (1.0, 1.0)
+    trial, state = _compile_trial(target), np.array([*_start(target, z), direction * sigma])
     chain = np.empty(steps)
     accepted = unresolved = 0
     for first in range(0, steps, _BLOCK):
         block = chain[first : first + _BLOCK]
         drawn = np.empty(0) if draw is normal else draw(rng, block.size)
-        counts = metropolis(trial.address, state, float(sigma), drawn, rng, block)
+        counts = metropolis(trial.address, state, turn, drawn, rng, block)
         accepted, unresolved = accepted + counts[0], unresolved + counts[1]
     chain.flags.writeable = False
     return Chain(
@@ -81,7 +82,9 @@ def _compile_trial(target: Target) -> MachineCode:
     def trial(z: Numeric, old_value: Numeric, old_noise: Numeric) -> tuple[Numeric, ...]:
         value, noise = target.effective_potential(z)
         change = value - old_value
-        return change, value, noise, is_resolved(change, noise + old_noise) | (value == math.inf)
+        # V_eff = -inf is what remains of huge terms that cancel.
+        resolved = is_resolved(change, noise + old_noise) & (value > -math.inf)
+        return change, value, noise, resolved | (value == math.inf)
 
     try:
         return compile_function(trial)

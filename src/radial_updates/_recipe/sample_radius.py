@@ -8,20 +8,17 @@ import numpy as np
 import psutil
 
 from radial_updates._errors import InputError, positive_number, whole_number
-from radial_updates._exact.law import radial_law
+from radial_updates._exact.law import Law, radial_law
 from radial_updates._radial.formula import parse
-from radial_updates._radial.proposals import as_proposal
+from radial_updates._radial.proposals import as_chain_proposal
 from radial_updates._radial.substitutions import Substitution
 from radial_updates._radial.target import Target, make_target
 from radial_updates._radial.walk import Chain, generator, walk
+from radial_updates._recipe.doubts import blind_spots, slow_crossing
 from radial_updates._recipe.tails import choose_substitution
 
 #: z and ln r, and the temporary array between them.
 _BYTES_PER_STEP = 24
-#: How many exponentials lie between z and a large r. One too few only slows the way in from far
-#: out; with two too few the chain diffuses, as in the paper's figure 2.
-_EXPONENTIALS = {"identity": 0, "exp": 1, "exp_z_minus_exp": 1, "exp_exp": 2, "exp_sinh": 2}
-_EXPONENTIALS |= {"exp_sinh_sinh": 3}
 
 
 def sample_radius(
@@ -34,6 +31,7 @@ def sample_radius(
     sigma: float | None = None,
     proposal: str = "normal",
     start: float | None = None,
+    geometry: str = "euclidean",
 ) -> Chain:
     """Sample p(r) ~ r^(dim-1) e^-V(r) by radial updates alone (Algorithms 1 and 2).
 
@@ -46,29 +44,41 @@ def sample_radius(
         substitution: The name of r = f(z), or a ``Substitution``. By default it follows from how
             V behaves at 0 and at infinity.
         sigma: The standard deviation of a step in z. By default it minimises the exact tau_int.
-        proposal: ``normal``, ``uniform``, ``bactrian`` or ``discrete``.
+        proposal: ``normal``, ``uniform``, ``bactrian``, ``discrete``, or ``lifted``: Bactrian
+            steps that keep their direction until one is rejected.
         start: The first radius, or the first z for a formula in z. By default, one in the bulk.
+        geometry: ``euclidean``, or ``hyperbolic`` for curvature -1. There r is the geodesic
+            distance from the origin, and p(r) ~ sinh(r)^(dim-1) e^-V(r).
 
     Raises:
         InputError: The formula has a mistake, the law is not normalisable, or an argument is bad.
     """
     dim, steps = whole_number("dim", dim), whole_number("steps", steps)
     rng = generator(None if seed is None else whole_number("seed", seed, minimum=0))
-    as_proposal(proposal)
+    as_chain_proposal(proposal)
     _check_memory(steps)
-    mildest = choose_substitution(parse(potential), dim)
-    target = make_target(potential, dim, mildest if substitution is None else substitution)
-    if sigma is None:
-        from radial_updates._recipe.tuning import tune  # SciPy loads only if it is needed
+    with np.errstate(all="ignore"):
+        suited = choose_substitution(parse(potential, geometry), dim)
+        target = make_target(
+            potential, dim, suited if substitution is None else substitution, geometry
+        )
+        law = radial_law(target.formula, dim)
+        if sigma is None:
+            from radial_updates._recipe.tuning import tune  # SciPy loads only if it is needed
 
-        sigma = tune(target, proposal).sigma
-    z = _typical_z(target) if start is None else target.locate(start)
-    chain = walk(target, z, steps, positive_number("sigma", sigma), rng, proposal)
-    doubts = _blind_spots(target, proposal) + _poor_choices(chain, mildest)
-    chain = replace(chain, warnings=chain.warnings + doubts)
-    for message in chain.warnings:
+            sigma = tune(target, proposal).sigma
+        sigma = positive_number("sigma", sigma)
+        z = _typical_z(target, law) if start is None else target.locate(start)
+        chain = walk(target, z, steps, sigma, rng, proposal)
+        doubts = [*(chain.warnings or law.warnings), *blind_spots(target, proposal)]
+        doubts += slow_crossing(target, law, suited, sigma, steps, proposal)
+    if chain.acceptance < 0.01:
+        doubts.append(
+            f"only {chain.acceptance:.2%} of the steps were accepted, so the chain hardly moves"
+        )
+    for message in doubts:
         warnings.warn(message, UserWarning, stacklevel=2)
-    return chain
+    return replace(chain, warnings=tuple(doubts))
 
 
 def _check_memory(steps: int) -> None:
@@ -80,37 +90,7 @@ def _check_memory(steps: int) -> None:
         )
 
 
-def _typical_z(target: Target) -> float:
+def _typical_z(target: Target, law: Law) -> float:
     """Return the mode, or z = 0 if the substitution does not reach it."""
-    mode = radial_law(target.formula, target.dim).mode
-    with np.errstate(all="ignore"):
-        z = mode if target.on_line else float(target.substitution.inverse(mode))
+    z = law.mode if target.on_line else float(target.substitution.inverse(law.mode))
     return z if math.isfinite(z) else 0.0
-
-
-def _blind_spots(target: Target, proposal: str) -> tuple[str, ...]:
-    """Name the radii that this update, used alone, can never visit."""
-    found = []
-    if proposal == "discrete":
-        found.append("discrete steps alone never leave the lattice z = start + k sigma")
-    with np.errstate(all="ignore"):
-        if np.isnan(target.substitution.inverse(np.array([-30.0, 30.0]))).any():
-            found.append(
-                f"substitution {target.substitution.name} does not reach every radius: "
-                "the chain samples the law restricted to those that it does"
-            )
-    return tuple(found)
-
-
-def _poor_choices(chain: Chain, mildest: str) -> tuple[str, ...]:
-    found = []
-    if chain.acceptance < 0.01:
-        found.append(
-            f"only {chain.acceptance:.2%} of the steps were accepted, so the chain hardly moves"
-        )
-    if _EXPONENTIALS.get(chain.substitution, math.inf) <= _EXPONENTIALS[mildest] - 2:
-        found.append(
-            f"substitution {chain.substitution} is too mild for this tail, on which the chain only "
-            f"diffuses: use {mildest}"
-        )
-    return tuple(found)

@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from radial_updates._analysis.gamma import LENGTH_IN_TAU, gamma_method
+from radial_updates._analysis.shares import tail_shares
 from radial_updates._errors import InputError
 from radial_updates._exact.law import Law, radial_law
 from radial_updates._exact.mixing import mixing, wells_in_z
-from radial_updates._radial.formula import parse
 from radial_updates._radial.target import Target, make_target
 from radial_updates._radial.walk import Chain, generator, walk
 from radial_updates._recipe.profiles import choose_axis, density_curve, histogram, tail_test
@@ -24,7 +24,9 @@ from radial_updates._storage.tables import Row, digits_to_resolve, rows_of, writ
 _BINS = 40
 #: The scan's steps, in units of the best one, which stands in the middle.
 _FACTORS = np.geomspace(0.1, 10, 11)
-#: How many standard errors a decile may lie from the exact law without a warning.
+#: The quantiles at which a chain is tested; the outer ones show a missing well of little mass.
+_LEVELS = np.array([0.001, 0.01, *np.arange(1, 10) / 10, 0.99, 0.999])
+#: How many standard errors a chain may lie from the exact law at each.
 _STANDARD_ERRORS = 5
 
 
@@ -50,30 +52,29 @@ def _check_replaceable(path: Path, row: Row) -> None:
             raise InputError(f"{path} is not from a study, and would be lost: choose another --out")
 
 
-def study(potential: str, dim: int, steps: int, seed: int) -> Study:
+@np.errstate(all="ignore")
+def study(potential: str, dim: int, steps: int, seed: int, geometry: str = "euclidean") -> Study:
     """Choose the substitution and sigma as ``sample_radius`` does, sample, and check the chain."""
-    formula = parse(potential)
-    if formula.variable != "r":
-        raise InputError(f"a study needs a potential of the radius: write r for z in {potential}")
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # reported below
-        chain = sample_radius(potential, dim, steps, seed=seed)
-    target = make_target(potential, dim, chain.substitution)
-    law, tuning = radial_law(formula, dim), tune(target, "normal")
+        chain = sample_radius(potential, dim, steps, seed=seed, geometry=geometry)
+    target = make_target(potential, dim, chain.substitution, geometry)
+    law, tuning = radial_law(target.formula, dim), tune(target, "normal")
     axis = choose_axis(law)
-    scan = _scan(target, tuning, chain, seed)
+    scan = _scan(target, law, tuning, chain, seed)
     best, tails = scan[len(scan) // 2], tail_test(chain.log_radius, law)
-    doubts = chain.warnings + _doubts(best, tails)
+    doubts = chain.warnings + _doubts(best, _worst_miss(chain, law, best["tau_int"]))
     summary = {
         "potential": potential,
         "dim": dim,
         "steps": steps,
         "seed": seed,
         "substitution": chain.substitution,
-        "reason": classify(formula, dim).reason,
+        "reason": classify(target.formula, dim).reason,
         "observable": tuning.observable_name,
         **{key: value for key, value in best.items() if key != "reliable"},
         **_median(chain, law),
         "warnings": " ".join(doubts),
+        "geometry": geometry,
     }
     tables: dict[str, list[Row]] = {
         "potential": _effective_potential(target),
@@ -88,7 +89,7 @@ def study(potential: str, dim: int, steps: int, seed: int) -> Study:
     return Study(tables, digits, doubts)
 
 
-def _scan(target: Target, tuning: Tuning, main: Chain, seed: int) -> list[Row]:
+def _scan(target: Target, law: Law, tuning: Tuning, main: Chain, seed: int) -> list[Row]:
     """Measure and solve each step size. The further chains start where the main one ended."""
     rows: list[Row] = []
     streams = np.random.SeedSequence(seed).spawn(len(_FACTORS))
@@ -99,8 +100,9 @@ def _scan(target: Target, tuning: Tuning, main: Chain, seed: int) -> list[Row]:
         estimate = gamma_method(tuning.observable(chain.log_radius))
         exact = mixing(target, sigma, observable=tuning.observable)
         resolved = exact.tau_int.resolved
-        # A chain that never leaves one well looks healthy; only the exact value tells.
-        trapped = resolved and chain.z.size < LENGTH_IN_TAU * exact.tau_int.value
+        # A chain that never leaves one well looks healthy; only the exact answers tell.
+        short = resolved and chain.z.size < LENGTH_IN_TAU * exact.tau_int.value
+        reliable = estimate.reliable and not short
         rows.append(
             {
                 "sigma": sigma,
@@ -109,7 +111,8 @@ def _scan(target: Target, tuning: Tuning, main: Chain, seed: int) -> list[Row]:
                 "tau_int": estimate.tau_int,
                 "tau_int_error": estimate.tau_int_error,
                 "exact_tau_int": exact.tau_int.value if resolved else None,
-                "reliable": estimate.reliable and not trapped,
+                "reliable": reliable
+                and _worst_miss(chain, law, estimate.tau_int) < _STANDARD_ERRORS,
             }
         )
     return rows
@@ -127,17 +130,23 @@ def _median(chain: Chain, law: Law) -> Row:
     }
 
 
-def _doubts(best: Row, tails: list[Row]) -> tuple[str, ...]:
-    found = []
-    if not best["reliable"]:
-        found.append("The chain is too short for its autocorrelation time: take more steps.")
-    worst = max(abs(row["probability"] - row["exact"]) / row["probability_error"] for row in tails)
-    if not worst < _STANDARD_ERRORS:
-        found.append(
-            f"The chain misses the exact law by {worst:.0f} standard errors at a decile. "
-            "It may not have crossed between all wells: take more steps."
+def _worst_miss(chain: Chain, law: Law, tau_int: float) -> float:
+    """Return the chain's largest distance from the exact law, in standard errors."""
+    shares, errors = tail_shares(chain.log_radius, law.quantile(_LEVELS), 1 - _LEVELS)
+    # A share that rests on few visits underrates its error, so take at least the typical one.
+    typical = np.sqrt(2 * tau_int * _LEVELS * (1 - _LEVELS) / chain.z.size)
+    return float(np.max(np.abs(shares - (1 - _LEVELS)) / np.fmax(errors, typical)))
+
+
+def _doubts(best: Row, miss: float) -> tuple[str, ...]:
+    if not miss < _STANDARD_ERRORS:
+        return (
+            f"The chain misses the exact law by {miss:.0f} standard errors. "
+            "It may not have crossed between all wells: take more steps.",
         )
-    return tuple(found)
+    if not best["reliable"]:
+        return ("The chain is too short for its autocorrelation time: take more steps.",)
+    return ()
 
 
 def _effective_potential(target: Target, points: int = 400) -> list[Row]:

@@ -1,21 +1,21 @@
 """How a potential behaves at r = 0 and at infinity, and the substitution that follows from it.
 
 Both ends are probed numerically, at |ln r| up to 1e10, through U = V - d ln r: the density of
-ln r is e^-U.
+ln r is e^-U. Where terms of V cancel, the probes stay within the range that rounding leaves.
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum
 
 import numpy as np
 
 from radial_updates._errors import InputError
-from radial_updates._exact.law import reach
-from radial_updates._radial.formula import Formula
-
-#: |ln r| just below where r overflows, and with it a function such as sin(r).
-_LARGEST_FLOAT = 700.0
+from radial_updates._exact.law import LARGEST_FLOAT, reach
+from radial_updates._radial.constants import with_constants
+from radial_updates._radial.formula import Formula, parse
+from radial_updates._radial.geometry import EUCLIDEAN, Geometry
 
 
 class Growth(Enum):
@@ -42,6 +42,7 @@ class Tails:
 
     zero: Tail
     infinity: Tail
+    geometry: Geometry
 
     @property
     def substitution(self) -> str:
@@ -61,6 +62,8 @@ class Tails:
         ends = f"as r -> infinity, {self.infinity.growth.value}; as r -> 0, "
         if self.zero.growth is self.infinity.growth:
             ends = "as r -> 0 and as r -> infinity, "
+        if self.geometry is not EUCLIDEAN:
+            ends = f"with {self.geometry.excess} taken off V for the curvature: {ends}"
         return (
             f"{ends}{self.zero.growth.value}; "
             f"{self.substitution} is the mildest substitution under which V_eff grows at least "
@@ -70,7 +73,7 @@ class Tails:
 
 def classify(formula: Formula, dim: int) -> Tails:
     """Return the behaviour at both ends, or refuse a law that cannot be normalised."""
-    return Tails(_tail(formula, dim, side=-1), _tail(formula, dim, side=1))
+    return Tails(_tail(formula, dim, side=-1), _tail(formula, dim, side=1), formula.geometry)
 
 
 def choose_substitution(formula: Formula, dim: int) -> str:
@@ -82,34 +85,60 @@ def choose_substitution(formula: Formula, dim: int) -> str:
     return "identity"
 
 
+def check_law(
+    potential: str,
+    dim: int,
+    geometry: str = "euclidean",
+    constants: Mapping[str, float] | None = None,
+) -> str:
+    """Refuse what a study would refuse of a formula; return it with its constants written in."""
+    formula = parse(with_constants(potential, constants or {}), geometry)
+    if formula.variable != "r":
+        raise InputError(f"a study needs a potential of the radius: write r for z in {potential}")
+    classify(formula, dim)
+    return formula.text
+
+
 def _tail(formula: Formula, dim: int, side: int) -> Tail:
-    far = reach(dim) / 100
-    if math.isnan(formula(side * far, dim)):
-        far = _LARGEST_FLOAT
-    x = side * far * np.array([1 / math.e / 100, 1 / 100, 1 / math.e, 1])
-    energy = formula(x, dim) - dim * x
-    if math.isnan(energy[-1]):
+    limit = reach(dim) / 100
+    if math.isnan(formula(side * limit, dim)):
+        limit = LARGEST_FLOAT
+    if math.isnan(formula(side * limit, dim)):
         return Tail(Growth.WALL)
-    if energy[-1] > far**20:
+    ladder = np.geomspace(limit, 1, 200)
+    far = float(ladder[formula.energy(side * ladder, dim)[1].argmax()])
+    # A short range leaves no room for probes far apart, nor for a power of r to become huge.
+    nearer, huge = (100, far**20) if far >= LARGEST_FLOAT else (math.e, far**4)
+    x = side * far * np.array([1 / math.e / nearer, 1 / nearer, 1 / math.e, 1])
+    energy, _ = formula.energy(x, dim)
+    if energy[-1] > huge:
         return Tail(Growth.EXPONENTIAL if _exponential(formula, dim, side) else Growth.POLYNOMIAL)
 
     # The density of ln r falls like |ln r|^-power, and is integrable only for a power above 1.
     with np.errstate(invalid="ignore"):
         nearer_power, power = energy[1] - energy[0], energy[3] - energy[2]
     if not power > 1.005:
-        limit, bound = ("infinity", "grow faster") if side > 0 else ("0", "fall more slowly")
-        raise InputError(
-            f"V = {formula.text} is not normalisable in d = {dim}: as r -> {limit}, V must {bound} "
-            "than d ln r for r^(d-1) e^-V to have a finite integral"
-        )
+        raise _improper(formula, dim, side, far if far < limit else None)
     if power < 1.5 * nearer_power:
         return Tail(Growth.DOUBLY_LOGARITHMIC, 0.0)
     return Tail(Growth.LOGARITHMIC, float(power / abs(x[3] - x[2])))
 
 
+def _improper(formula: Formula, dim: int, side: int, hidden_beyond: float | None) -> InputError:
+    space = formula.geometry
+    need = f"infinity, V must grow faster than {space.growth}"
+    if side < 0:
+        need = "0, V must fall more slowly than d ln r"
+    caveat = f" (rounding hides V beyond |ln r| = {hidden_beyond:.2g})" if hidden_beyond else ""
+    return InputError(
+        f"V = {formula.text} is not normalisable in d = {dim}: as r -> {need} "
+        f"for {space.girth}^(d-1) e^-V to have a finite integral{caveat}"
+    )
+
+
 def _exponential(formula: Formula, dim: int, side: int) -> bool:
     """Tell whether ln V keeps up with r, at the farthest point where nothing overflows."""
-    x = _LARGEST_FLOAT / 2.0 ** np.arange(8)
+    x = LARGEST_FLOAT / 2.0 ** np.arange(8)
     log_potential = formula.evaluate(side * x, dim).log
     farthest = np.isfinite(log_potential).argmax()
     return bool(log_potential[farthest] > math.exp(0.95 * x[farthest]))

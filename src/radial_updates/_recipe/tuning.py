@@ -46,17 +46,23 @@ def tune(target: Target, proposal: str, /) -> Tuning:
     return Tuning(_BEST_STEP_PER_IQR * _interquartile_range(target, law), observable, name)
 
 
-def _observable(law: Law) -> tuple[str, Observable]:
-    """Return the first of r, ln r and asinh(ln r) whose variance does not hang on the far tail."""
+@lru_cache(maxsize=32)
+def has_variance(law: Law, observable: Observable) -> bool:
+    """Tell whether the observable has a variance that does not hang on the far tail."""
     x, masses = np.sinh(law.u[1:]), np.diff(law.cumulative)
     outermost = (law.cumulative[1:] < 1e-8) | (law.cumulative[1:] > 1 - 1e-8)
+    with np.errstate(all="ignore"):
+        values = observable(x)
+        variance = masses * (values - masses @ values) ** 2
+        return bool(variance[outermost].sum() < 1e-3 * variance.sum())
+
+
+def _observable(law: Law) -> tuple[str, Observable]:
+    """Return the first of r, ln r and asinh(ln r) that has a variance."""
     candidates: dict[str, Observable] = {"r": lambda x: np.exp(x - law.mode), "ln r": np.asarray}
     for name, observable in candidates.items():
-        with np.errstate(all="ignore"):
-            values = observable(x)
-            variance = masses * (values - masses @ values) ** 2
-            if variance[outermost].sum() < 1e-3 * variance.sum():
-                return name, observable
+        if has_variance(law, observable):
+            return name, observable
     return "asinh(ln r)", np.arcsinh
 
 

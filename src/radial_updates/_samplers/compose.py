@@ -77,6 +77,8 @@ class ComposedChain(Chain):
             moved, value, probability = kernel.propose(self.x, self.value, self.rng)
             if self.accepts(kernel.name, probability):
                 self.x, self.value = moved, value
+            elif isinstance(kernel, RadialKernel):
+                kernel.rejected()
             if tune:
                 kernel.tuner.learn(probability)
 

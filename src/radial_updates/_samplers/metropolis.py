@@ -8,7 +8,13 @@ from radial_updates._errors import InputError
 from radial_updates._radial.acceptance import is_resolved
 
 #: The acceptance at which each law of radial steps mixes best; the paper advises 50 % for its own.
-RADIAL_ACCEPTANCE = {"normal": 0.5, "uniform": 0.45, "bactrian": 0.3, "discrete": 0.3}
+RADIAL_ACCEPTANCE = {
+    "normal": 0.5,
+    "uniform": 0.45,
+    "bactrian": 0.3,
+    "discrete": 0.3,
+    "lifted": 0.35,
+}
 
 
 def acceptance_probability(old: float, new: float, log_weight: float = 0.0) -> float:
