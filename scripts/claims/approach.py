@@ -6,6 +6,7 @@ from operator import itemgetter
 from pathlib import Path
 
 from scripts.common import paper
+from scripts.common.findings import Finding
 from scripts.common.records import Record, power_of_distance, records, values
 from scripts.common.verdict import Claim
 
@@ -24,9 +25,10 @@ def _geometric_drift(rows: list[Record]) -> Iterator[Claim]:
     change = values(far, "change", "exact_change", scale=1 / far["effective_potential"])
     alpha = Claim(
         id="geometric_drift",
+        finding=Finding.GEOMETRIC_DRIFT,
         where="Lemma 3.12",
         statement=f"On V = cosh(z), a step from z = {far['z']:g} multiplies the mean V by alpha",
-        paper=paper.alpha(far["sigma"]),
+        derived=paper.alpha(far["sigma"]),
         measured=1 + change["measured"],
         error=change["error"],
         exact=1 + change["exact"],
@@ -35,13 +37,16 @@ def _geometric_drift(rows: list[Record]) -> Iterator[Claim]:
     yield replace(
         alpha,
         id="alpha_bound",
+        finding=Finding.BOUNDS,
         where="Lemma B.10",
         statement="No symmetric step shrinks V faster than by alpha = 1/2",
         relation="at least",
         paper=0.5,
+        derived=None,
     )
     yield Claim(
         id="drift_constant",
+        finding=Finding.GEOMETRIC_DRIFT,
         where="Lemma 3.12",
         statement="Outward steps raise the mean V by K <= 1/(2e): the largest K on cosh(z)",
         relation="at most",
@@ -54,9 +59,10 @@ def _arithmetic_drift(rows: list[Record]) -> Claim:
     far = max(rows, key=itemgetter("z"))
     return Claim(
         id="arithmetic_drift",
+        finding=Finding.APPROACH,
         where="Lemma B.12",
         statement="On V = abs(z), each step lowers the mean V by a constant",
-        paper=paper.arithmetic_drift(far["sigma"]),
+        derived=paper.arithmetic_drift(far["sigma"]),
         **values(far, "change", "exact_change", scale=-1),
     )
 
@@ -65,6 +71,7 @@ def _passage(potential: str, near: Record, far: Record) -> Iterator[Claim]:
     name, kind, power = _CLASSES[potential]
     yield Claim(
         id=f"passage_{name}",
+        finding=Finding.APPROACH,
         where="Figure 3",
         statement=f"On V = {potential}, mean steps from z = {far['start']:g} "
         f"to z < {far['goal']:g}",
@@ -72,10 +79,11 @@ def _passage(potential: str, near: Record, far: Record) -> Iterator[Claim]:
     )
     yield Claim(
         id=f"approach_{name}",
+        finding=Finding.APPROACH,
         where="Theorem 4",
         statement=f"On V = {potential}, the approach is {kind}: steps ~ distance^p, with p",
         relation="equals" if power == 1 else "at most",
-        paper=power,
+        reading=power,
         **power_of_distance(near, far, "steps", "exact"),
     )
 
@@ -84,10 +92,11 @@ def _gap(potential: str, rows: list[Record]) -> Claim:
     first, last = (f"{r['exact']:.3g} at L = {r['half_width']:g}" for r in (rows[0], rows[-1]))
     return Claim(
         id=f"gap_{_CLASSES[potential][0]}",
+        finding=Finding.CONVERGENCE,
         where="Theorem 4",
         statement=f"On V = {potential}, convergence is exponential, so the spectral gap on [-L, L] "
         f"({first}, {last}) stays: its ratio for the two largest L",
-        paper=1,
+        reading=1,
         exact=rows[-1]["exact"] / rows[-2]["exact"],
     )
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from scripts.claims import approach, tuning
 from scripts.common import paper
+from scripts.common.findings import Finding
 from scripts.common.records import records, values
 from scripts.common.verdict import Claim, law_claims
 
@@ -15,14 +16,16 @@ def _substitution_claims(results: Path) -> Iterator[Claim]:
     for row in records(results, "claims/corollary"):
         yield Claim(
             id=f"corollary_{row['growth']}",
+            finding=Finding.COROLLARY,
             where="Corollary 3.14",
             statement=f"The update {_COROLLARY[row['growth']]} is Algorithm 2 with "
             f"{row['substitution']}: largest difference of ln p_acc in {row['trials']} proposals",
-            paper=0,
+            derived=0,
             measured=row["largest_difference"],
         )
     yield Claim(
         id="corollary_above_one",
+        finding=Finding.COROLLARY,
         where="Corollary 3.14, remark",
         statement="The update r^(e^gamma) is asymptotic only: alone it never crosses r = 1, "
         "and misses P(R > 1)",
@@ -32,15 +35,18 @@ def _substitution_claims(results: Path) -> Iterator[Claim]:
     (double,) = records(results, "claims/double_drift")
     yield Claim(
         id="double_exponential_too_weak",
+        finding=Finding.SUBSTITUTIONS,
         where="Corollary 3.14, remark",
-        statement="On V = d ln r + 2 ln ln r, exp_sinh leaves V_eff linear: far out, it falls "
+        statement=f"On V = {paper.LOG_LOG}, d = 1, exp_sinh leaves V_eff linear: far out, it falls "
         "per step only by the arithmetic drift",
-        paper=paper.arithmetic_drift(double["sigma"]),
+        reading=paper.arithmetic_drift(double["sigma"]),
         **values(double, "change", "exact_change", scale=-1),
     )
     tails = records(results, "claims/tails", substitution="exp_sinh_sinh")
-    lead = "On V = d ln r + 2 ln ln r, exp_sinh_sinh"
-    yield from law_claims("triple_exponential", "Corollary 3.14, remark", lead, tails)
+    lead = f"On V = {paper.LOG_LOG}, d = 1, exp_sinh_sinh"
+    yield from law_claims(
+        "triple_exponential", "Corollary 3.14, remark", lead, tails, Finding.SUBSTITUTIONS
+    )
 
 
 def claims(results: Path) -> Iterator[Claim]:

@@ -4,6 +4,7 @@ from importlib import import_module
 
 from scripts.claims.page import write_page
 from scripts.common.experiments import having
+from scripts.common.findings import Finding
 from scripts.common.step import Step, run
 from scripts.common.storage import write_table
 
@@ -12,6 +13,8 @@ def main(step: Step) -> None:
     results = step.results.parent
     topics = [import_module(f"scripts.{name}.claims") for name in having("claims")]
     rows = [claim.row() for topic in topics for claim in topic.claims(results)]
+    places = list(dict.fromkeys([*Finding, *(row["finding"] for row in rows)]))
+    rows.sort(key=lambda row: places.index(row["finding"]))
     write_table(results / "claims.csv", rows)
     write_page(results / "claims.csv", results / "claims.html")
 

@@ -20,6 +20,8 @@ _HEAD = """<!DOCTYPE html>
 
 def write_page(table: Path, page: Path) -> None:
     """Write the CSV's cells as they stand, escaped."""
-    cells = pd.read_csv(table, dtype=str, keep_default_na=False).drop(columns="id")
+    cells = pd.read_csv(table, dtype=str, keep_default_na=False)
+    order = "finding where statement relation expected paper_error basis measured error exact"
+    cells = cells[[*order.split(), "verdict"]]
     with atomic_write(page) as stream:
         stream.write((_HEAD + cells.to_html(index=False, border=0, escape=True)).encode())

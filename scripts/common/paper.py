@@ -1,4 +1,4 @@
-"""The numbers and formulas that the paper states. No other value of the claims is typed in."""
+"""The numbers and formulas that the paper states."""
 
 import math
 from typing import NamedTuple
@@ -16,6 +16,8 @@ BEST_ACCEPTANCE = Stated(0.482, 0.005)  # section 3.3
 TAU_INT, CORRELATION, LEAST_ACCEPTANCE = 2.3, 0.64, 0.42  # Corollary 3.18
 BEST_STEP = math.sqrt(2)  # Theorem 5: sigma sqrt(a d)
 LARGEST_K = 1 / (2 * math.e)  # Lemma 3.12
+#: The remark's d ln r + 2 ln ln r for d = 1, shifted to be regular at 0: P(R > r) = 1/ln(e + r).
+LOG_LOG = "ln(e + r) + 2 ln(ln(e + r))"
 
 
 def alpha(sigma: float) -> float:

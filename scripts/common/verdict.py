@@ -1,82 +1,138 @@
 """A claim, and the one rule that turns its numbers into a verdict."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from radial_updates._storage.tables import Row
 from scripts.common.records import Record, values
 
-#: How many standard errors a measurement may lie from the exact value. The table has some sixty
+#: How many standard errors a measurement may lie from the exact value. The table has some hundred
 #: rows and must hold for any seed.
 STANDARD_ERRORS = 5
-#: The largest relative distance of the paper's value from the truth, for each verdict.
+#: The largest relative distance of the expected value from the truth, for each verdict.
 CONFIRMED, APPROXIMATE = 0.01, 0.10
+#: By default, a measurement must be able to show that a value is wrong by this share.
+RESOLUTION = 0.25
+#: How we read a "deviation of order one".
+ORDER_ONE = 2
 
 
 @dataclass(frozen=True, kw_only=True)
 class Claim:
-    """A statement about one number.
+    """A statement about one number. A number that the row lacks is None.
 
-    ``relation`` is how the number stands to the paper's value. ``misses`` is for a sampler that
-    is said to fail: its measurement should lie far from the exact value. Any of ``paper``,
-    ``measured`` and ``exact`` is None where there is no such number.
+    Attributes:
+        finding: What this row tests together with others. By default, those at the same place.
+        relation: How the number stands to the expected one. ``misses`` is for a sampler that is
+            said to fail: its measurement should lie far from the exact value.
+        paper: The expected value, if the paper prints it.
+        derived: The expected value, if it follows from a formula of the paper.
+        reading: The expected value, if it is our reading of the paper's words.
+        resolution: The miss that the measurement must be able to show, if not the default share.
     """
 
     id: str
     where: str
     statement: str
-    relation: Literal["equals", "at least", "at most", "misses"] = "equals"
+    finding: str = ""
+    relation: Literal["equals", "of order", "at least", "at most", "misses"] = "equals"
     paper: float | None = None
     paper_error: float = 0.0
+    derived: float | None = None
+    reading: float | None = None
     measured: float | None = None
     error: float | None = None
     exact: float | None = None
+    resolution: float | None = None
+
+    @property
+    def expectation(self) -> tuple[float | None, str | None]:
+        """The value that the paper leads one to expect, and its basis."""
+        bases = {"printed": self.paper, "derived": self.derived, "reading": self.reading}
+        given = [(value, basis) for basis, value in bases.items() if value is not None]
+        if len(given) > 1:
+            raise ValueError(f"claim {self.id} expects more than one value")
+        return given[0] if given else (None, None)
 
     @property
     def verdict(self) -> str:
         """Apply the rule that docs/reproduction.md states."""
-        numbers = (self.paper, self.measured, self.error, self.exact)
+        expected, _ = self.expectation
+        numbers = (expected, self.measured, self.error, self.exact)
         if any(number is not None and math.isnan(number) for number in numbers):
             return "differs"
         allowance = STANDARD_ERRORS * (self.error or 0.0)
         if self.measured is not None and self.exact is not None:
-            agrees = abs(self.measured - self.exact) <= allowance
-            if self.relation == "misses":
-                return "differs" if agrees else "confirmed"
-            if not agrees:
-                return "differs"
-            if self.paper is None:
-                return "confirmed"
-        if self.exact is not None:
-            return self._judge_paper(self.exact, 0.0)
-        if self.measured is not None:
-            return self._judge_paper(self.measured, allowance)
-        raise ValueError(f"claim {self.id} has neither a measured nor an exact value")
+            should_miss = self.relation == "misses"
+            if abs(self.measured - self.exact) > allowance:
+                return "confirmed" if should_miss else "differs"
+            if expected is None:
+                if self._too_wide(allowance, self.exact):
+                    return "inconclusive"
+                return "differs" if should_miss else "confirmed"
+        truth, allowance = (self.measured, allowance) if self.exact is None else (self.exact, 0.0)
+        if expected is None or truth is None:
+            raise ValueError(f"claim {self.id} needs two numbers")
+        return self._judge(expected, truth, allowance)
 
-    def _judge_paper(self, truth: float, allowance: float) -> str:
-        if self.paper is None:
-            raise ValueError(f"claim {self.id} has only one number")
-        excess = truth - self.paper
-        miss = {"equals": abs(excess), "at least": -excess, "at most": excess}[self.relation]
+    def _judge(self, expected: float, truth: float, allowance: float) -> str:
+        low, high = {
+            "equals": (expected, expected),
+            "of order": sorted((expected / ORDER_ONE, expected * ORDER_ONE)),
+            "at least": (expected, math.inf),
+            "at most": (-math.inf, expected),
+        }[self.relation]
+        miss = max(low - truth, truth - high)
+        if abs(miss) <= allowance and self._too_wide(allowance, expected):
+            return "inconclusive"
         rounding = CONFIRMED * abs(truth) if self.relation == "equals" else 0.0
         if miss <= max(rounding, 2 * self.paper_error, allowance):
             return "confirmed"
         return "approximate" if miss <= APPROXIMATE * abs(truth) else "differs"
 
+    def _too_wide(self, allowance: float, reference: float) -> bool:
+        return allowance > (self.resolution or RESOLUTION * abs(reference))
+
     def row(self) -> Row:
         """Return the claim's line of results/claims.csv."""
-        return vars(self) | {"paper_error": self.paper_error or None, "verdict": self.verdict}
+        expected, basis = self.expectation
+        return {
+            **{
+                key: getattr(self, key) for key in ("id", "where", "statement", "relation", "paper")
+            },
+            "paper_error": self.paper_error or None,
+            **{key: getattr(self, key) for key in ("measured", "error", "exact", "verdict")},
+            "expected": expected,
+            "basis": basis,
+            "finding": str(self.finding or self.where),
+        }
 
 
-def law_claims(name: str, where: str, lead: str, tails: list[Record]) -> Iterator[Claim]:
+def joint_verdict(verdicts: Iterable[str]) -> str:
+    """Return a finding's verdict: the worst of those of its rows that can tell."""
+    return min(verdicts, key=["differs", "approximate", "confirmed", "inconclusive"].index)
+
+
+def law_claims(
+    name: str, where: str, lead: str, tails: list[Record], finding: str = ""
+) -> Iterator[Claim]:
     """Test the decile that is the most standard errors off, and each far tail."""
+    shared: dict[str, Any] = {"where": where, "finding": finding}
     deciles = [row for row in tails if row["kind"] == "decile"]
     worst = max(deciles, key=lambda r: abs(r["probability"] - r["exact"]) / r["probability_error"])
-    statement = f"{lead} samples the law: P(R > r) at the worst of nine deciles"
-    yield Claim(id=f"{name}_law", where=where, statement=statement, **values(worst, "probability"))
+    yield Claim(
+        id=f"{name}_law",
+        statement=f"{lead} samples the law: P(R > r) at the worst of nine deciles",
+        resolution=0.05,  # half the way to the next decile
+        **shared | values(worst, "probability"),
+    )
     for n, row in enumerate((row for row in tails if row["kind"] == "tail"), 1):
-        statement = f"{lead} reaches the tail: P(log10 R > {row['log10_radius']:.6g})"
-        numbers = values(row, "probability")
-        yield Claim(id=f"{name}_tail_{n}", where=where, statement=statement, **numbers)
+        yield Claim(
+            id=f"{name}_tail_{n}",
+            statement=f"{lead} reaches the tail: P(log10 R > {row['log10_radius']:.6g})",
+            # Enough to show a share four times too small, whose error would be half as large.
+            resolution=1.5 * row["exact"],
+            **shared | values(row, "probability"),
+        )

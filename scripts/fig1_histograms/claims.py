@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from scripts.common.findings import Finding
 from scripts.common.records import records
 from scripts.common.verdict import Claim, law_claims
 
@@ -11,4 +12,6 @@ def claims(results: Path) -> Iterator[Claim]:
     for panel in records(results, "fig1_histograms/summary"):
         lead = f"On V = {panel['potential']}, d = {panel['dim']}, {panel['substitution']}"
         tails = records(results, "fig1_histograms/tails", panel=panel["panel"])
-        yield from law_claims(f"fig1_panel_{panel['panel']}", "Figure 1", lead, tails)
+        yield from law_claims(
+            f"fig1_panel_{panel['panel']}", "Figure 1", lead, tails, Finding.SAMPLES
+        )

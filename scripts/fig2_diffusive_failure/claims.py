@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from scripts.common.findings import Finding
 from scripts.common.records import records, values
 from scripts.common.verdict import Claim, law_claims
 
@@ -11,10 +12,13 @@ def claims(results: Path) -> Iterator[Claim]:
     additive = records(results, "fig2_diffusive_failure/tails", update="additive")[-1]
     yield Claim(
         id="fig2_additive_fails",
+        finding=Finding.ADDITIVE_FAILS,
         where="Figure 2",
         statement=f"The update r + gamma misses P(log10 R > {additive['log10_radius']:.6g})",
         relation="misses",
         **values(additive, "probability"),
     )
     tails = records(results, "fig2_diffusive_failure/tails", update="radial")
-    yield from law_claims("fig2_radial", "Figure 2", "In as many steps, the radial update", tails)
+    yield from law_claims(
+        "fig2_radial", "Figure 2", "In as many steps, the radial update", tails, Finding.SAMPLES
+    )

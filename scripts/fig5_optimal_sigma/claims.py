@@ -8,6 +8,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from scripts.common import paper
+from scripts.common.findings import Finding
 from scripts.common.fits import ansatz_terms, linear_fit
 from scripts.common.records import Record, records, values
 from scripts.common.verdict import Claim
@@ -25,6 +26,7 @@ def _slope(name: str, power: int, pairs: list[tuple[Record, Record]]) -> Claim:
     low, high = sigma[[0, -1]] * math.sqrt(pairs[0][0]["dim"])
     return Claim(
         id=f"slope_{name}_steps",
+        finding=Finding.TOO_LARGE,
         where="Section 3.3",
         statement=f"For {name} steps, tau_int ~ sigma^p: p at sigma sqrt(d) = "
         f"{low:.2g} to {high:.3g}",
@@ -46,6 +48,7 @@ def _slopes(results: Path, dim: int) -> Iterator[Claim]:
 def _fits(scaling: Record, middle: Record) -> Iterator[Claim]:
     yield Claim(
         id="sigma_star_fit",
+        finding=Finding.SIGMA_STAR,
         where="Figure 5",
         statement="The minima (2a/b)^(1/3) of the fitted ansatz are sigma*/sqrt(d), with sigma* "
         f"(other ranges and weights give {scaling['sigma_star_lowest']:.2f} to "
@@ -56,6 +59,7 @@ def _fits(scaling: Record, middle: Record) -> Iterator[Claim]:
     )
     yield Claim(
         id="dimension_exponent",
+        finding=Finding.SCALING,
         where="Theorem 5",
         statement="The minima of the fitted ansatz scale as d^p, with p",
         paper=-0.5,
@@ -69,13 +73,15 @@ def _fits(scaling: Record, middle: Record) -> Iterator[Claim]:
     )
     yield Claim(
         id="ansatz_minimum",
+        finding=Finding.ANSATZ,
         where="Figure 5",
         statement="The ansatz has its minimum at sigma_min = (k a/b)^(1/3), with k",
-        paper=1,
+        derived=1,
         exact=lowest.x**3 * middle["b"] / middle["a"],
     )
     yield Claim(
         id="acceptance_at_fit",
+        finding=Finding.ACCEPTANCE,
         where="Section 3.3",
         statement=f"Acceptance at the minimum of the fitted ansatz, d = {middle['dim']}",
         paper=paper.BEST_ACCEPTANCE.value,
@@ -93,9 +99,9 @@ def claims(results: Path) -> Iterator[Claim]:
     for dim in dims:
         yield Claim(
             id=f"sigma_star_d{dim}",
+            finding=Finding.SIGMA_STAR,
             where="Figure 5",
-            statement=f"tau_int is least at sigma sqrt(d) = sigma*: the true minimum for d = {dim}",
-            paper=paper.SIGMA_STAR.value,
-            paper_error=paper.SIGMA_STAR.error,
+            statement=f"sigma sqrt(d) at the true minimum, d = {dim} (the paper defines sigma* "
+            "by its fit, and states no such value)",
             **values(minima[dim], "best_sigma", "exact_sigma", scale=math.sqrt(dim)),
         )

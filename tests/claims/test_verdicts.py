@@ -1,12 +1,15 @@
 import math
+from dataclasses import replace
+from importlib import import_module
 
 import pytest
 
 from scripts.claims.compare import changes
 from scripts.common.config import load_config
-from scripts.common.experiments import settings
+from scripts.common.experiments import having, settings
+from scripts.common.layout import ROOT
 from scripts.common.step import Step
-from scripts.common.verdict import Claim
+from scripts.common.verdict import Claim, joint_verdict
 from scripts.fig1_histograms import analyse as analyse_1
 from scripts.fig1_histograms import simulate as simulate_1
 from scripts.fig1_histograms.claims import claims as claims_1
@@ -33,11 +36,54 @@ SOUND = {"measured": 1.02, "error": 0.01, "exact": 1.0}
         (SOUND | {"relation": "misses"}, "differs"),
         (SOUND | {"measured": 0.0, "relation": "misses"}, "confirmed"),
         ({"paper": 1.04, "measured": 1.0, "error": 0.01}, "confirmed"),
-        ({"paper": 0.0, "measured": 1e-9}, "differs"),
+        ({"derived": 0.0, "measured": 1e-9}, "differs"),
+        (SOUND | {"paper": 0.6, "relation": "of order"}, "confirmed"),
+        (SOUND | {"paper": 0.4, "relation": "of order"}, "differs"),
+        (SOUND | {"paper": 2.5, "relation": "of order"}, "differs"),
+        (SOUND | {"error": 0.1}, "inconclusive"),
+        (SOUND | {"error": 0.1, "resolution": 1}, "confirmed"),
+        (SOUND | {"error": 0.1, "relation": "misses"}, "inconclusive"),
+        (SOUND | {"error": 0.1, "paper": 1.0}, "confirmed"),
+        ({"paper": 13.2, "measured": 13.6, "error": 2.5}, "inconclusive"),
+        ({"paper": 13.2, "measured": 30.0, "error": 2.5}, "differs"),
+        ({"reading": 2, "relation": "at least", "measured": 2.1, "error": 0.2}, "inconclusive"),
+        ({"reading": 2, "relation": "at least", "measured": 3.1, "error": 0.2}, "confirmed"),
     ],
 )
 def test_the_rule(numbers, verdict):
     assert Claim(id="", where="", statement="", **numbers).verdict == verdict
+
+
+def test_a_finding_has_the_worst_verdict_that_can_tell():
+    assert joint_verdict(["confirmed", "inconclusive"]) == "confirmed"
+    assert joint_verdict(["confirmed", "differs", "approximate"]) == "differs"
+
+
+@pytest.mark.parametrize(("kind", "printed"), [("paper", 2), ("derived", None), ("reading", None)])
+def test_the_column_paper_holds_printed_values_only(kind, printed):
+    row = Claim(id="", where="", statement="", exact=2, **{kind: 2}).row()
+    assert (row["paper"], row["expected"]) == (printed, 2)
+
+
+def wrong(claim):
+    """Return the claim as it would be if the truth were another, by a modest amount."""
+    expected, _ = claim.expectation
+    if claim.relation == "misses":
+        return replace(claim, measured=claim.exact, error=abs(claim.exact) / 100)
+    if expected is None:
+        return replace(claim, measured=claim.measured + 2 * (claim.resolution or claim.exact / 4))
+    miss = max(1.2 * (claim.resolution or abs(expected) / 4), 1e-9)
+    miss *= {"at least": -1, "of order": 5}.get(claim.relation, 1)
+    present = [key for key in ("measured", "exact") if getattr(claim, key) is not None]
+    return replace(claim, **dict.fromkeys(present, expected + miss))
+
+
+@pytest.mark.parametrize("experiment", having("claims"))
+def test_a_wrong_value_turns_every_row_that_passes(experiment):
+    claims = import_module(f"scripts.{experiment}.claims").claims(ROOT / "results")
+    passing = [claim for claim in claims if claim.verdict in ("confirmed", "approximate")]
+    assert passing
+    assert not [c.id for c in passing if wrong(c).verdict in ("confirmed", "approximate")]
 
 
 def verdicts_on_laws(results):

@@ -8,12 +8,10 @@ import numpy as np
 from radial_updates import exact
 from scripts.claims.measure.approach import drift_row, single_steps
 from scripts.common.analysis import tail_test
+from scripts.common.paper import LOG_LOG
 from scripts.common.storage import Array, Row, Stored, labelled
 from scripts.common.streams import stream
 from scripts.common.walks import Target, generator, make_target, run_walk
-
-#: d ln r + 2 ln ln r for d = 1, shifted to be regular at r = 0. P(R > r) = 1/ln(e + r).
-LOG_LOG = "ln(e + r) + 2 ln(ln(e + r))"
 
 #: For each class of potentials: the substitution, and the corollary's own formula
 #: (r, gamma, d) -> (proposed r, ln p_acc + Delta V).
