@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 from radial_updates._errors import InputError, positive_number, whole_number
 from radial_updates._radial.acceptance import is_resolved
-from radial_updates._radial.overload import Overloaded
 from radial_updates._radial.proposals import as_proposal
 from radial_updates._radial.substitutions import Substitution, as_substitution
 from radial_updates._samplers.frame import log_norm, per_coordinate
@@ -25,8 +24,9 @@ try:
         position_of,
         refuse_if,
     )
+    from radial_updates._transition.traced import traced
 except ImportError as error:
-    raise ImportError("radial_updates.blackjax needs: pip install 'radial-updates[jax]'") from error
+    raise ImportError("radial_updates.blackjax needs the extra radial-updates[jax]") from error
 
 __all__ = ["RadialInfo", "RadialState", "compose", "radial"]
 
@@ -94,9 +94,8 @@ def radial(
         def one_step(current: RadialState, key: Any) -> tuple[RadialState, RadialInfo]:
             rng, offset = _Generator(key, x.dtype), current.position - origin
             log_radius, shift = log_norm(offset / unit, jnp), size * law(rng, None)
-            stretch, log_weight = map(
-                _untraced,
-                radial_proposal(change_of_variable, _Traced(log_radius), _Traced(shift), x.size),
+            stretch, log_weight = traced(
+                radial_proposal, change_of_variable, log_radius, shift, x.size
             )
             moved = origin + jnp.exp(stretch) * offset
             proposed = RadialState(moved, logdensity_fn(unravel(moved)))
@@ -164,7 +163,7 @@ def _metropolis(
     # blurs the host's steps just as much, would otherwise reject every step.
     noise = 2 * jnp.finfo(proposed.position.dtype).eps * jnp.abs(log_weight)
     usable = jnp.isfinite(change) & jnp.isfinite(proposed.position).all()
-    usable &= _untraced(is_resolved(_Traced(change), _Traced(noise)))
+    usable &= traced(is_resolved, change, noise)
     probability = jnp.where(usable, jnp.exp(-jnp.maximum(change, 0)), 0)
     accepted = rng.random(None) < probability
     chosen = jax.tree.map(lambda new, old: jnp.where(accepted, new, old), proposed, current)
@@ -193,20 +192,6 @@ def _flat_like(name: str, value: Any, position: Any) -> Any:
         return floats_of(jax.tree.map(spread, value, position), position)[0]
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be a number or match the position: {error}") from None
-
-
-class _Traced(Overloaded):
-    """A JAX value that NumPy's ufuncs accept."""
-
-    def __init__(self, value: Any) -> None:
-        self.value = value
-
-    def apply(self, operation: str, *operands: Any) -> "_Traced":
-        return _Traced(getattr(jnp, operation)(*map(_untraced, operands)))
-
-
-def _untraced(value: Any) -> Any:
-    return value.value if isinstance(value, _Traced) else value
 
 
 class _Generator:

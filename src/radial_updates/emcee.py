@@ -1,6 +1,5 @@
 """Radial updates as a move of emcee's ensemble sampler."""
 
-import math
 import warnings
 from typing import Any
 
@@ -9,9 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from radial_updates._errors import InputError, positive_number
+from radial_updates._hosts.extent import Extent, survey
+from radial_updates._hosts.walkers import Bulk, evaluate
 from radial_updates._radial.proposals import as_proposal
 from radial_updates._radial.substitutions import Substitution, as_substitution
-from radial_updates._samplers.faults import is_numerical
+from radial_updates._samplers.faults import shown
 from radial_updates._samplers.frame import log_norm, per_coordinate
 from radial_updates._samplers.metropolis import acceptance_probability
 from radial_updates._samplers.radial import default_sigma, radial_proposal
@@ -19,10 +20,13 @@ from radial_updates._types import Array
 
 __all__ = ["RadialMove"]
 
-#: A random walk mixes best with steps of about 2.4 standard deviations, and a normal law has
-#: 1.48 median absolute deviations in each.
-_SIGMA_PER_DEVIATION = 2.4 * 1.48
+#: A normal law has this many median absolute deviations in a standard deviation.
+_DEVIATIONS = 1.48
+#: A random walk mixes best with steps of about 2.4 standard deviations.
+_SIGMA_PER_DEVIATION = 2.4 * _DEVIATIONS
 _PATIENCE = 100
+#: The fence is surveyed at the move's steps 1, 4, 16, ...: ever more rarely, as adaptation must be.
+_SURVEY_RATIO = 4
 
 
 class RadialMove(emcee.moves.Move):
@@ -34,12 +38,15 @@ class RadialMove(emcee.moves.Move):
     The two halves of the ensemble move in turn. Whatever is left as None is estimated from the
     half that stands still, so it never depends on a moving walker and the move stays exact.
 
+    By default a fence keeps calls away from where there is no mass. Give ``sigma`` or
+    ``substitution`` to remove it, as jumps over a high barrier need.
+
     Args:
         sigma: The standard deviation of the step in z. By default it follows the spread of z,
             but is at least the paper's sqrt(1/d).
         centre: The point that stays fixed: a number, or one per coordinate. By default the median.
         scale: The unit of r, in the same form. By default the median radius is 1.
-        substitution: r = f(z); the default suits power-law tails as well as light ones.
+        substitution: r = f(z); the default, ``exp_sinh``, suits heavy and light tails.
         proposal: The law of the step: ``normal``, ``uniform``, ``bactrian`` or ``discrete``.
     """
 
@@ -49,16 +56,25 @@ class RadialMove(emcee.moves.Move):
         *,
         centre: ArrayLike | None = None,
         scale: ArrayLike | None = None,
-        substitution: str | Substitution = "exp_sinh",
+        substitution: str | Substitution | None = None,
         proposal: str = "bactrian",
     ) -> None:
         self._sigma = None if sigma is None else positive_number("sigma", sigma)
         self._centre = centre
         self._scale = scale
-        self._substitution = as_substitution(substitution)
+        self._substitution = as_substitution("exp_sinh" if substitution is None else substitution)
         self._proposal = as_proposal(proposal)
         self._patience = _PATIENCE  # 0 once it is settled whether the move is alone
         self._left: Array | None = None
+        self._fenced = sigma is None and substitution is None
+        self._begin(None)
+
+    def _begin(self, function: Any) -> None:
+        """Forget what was learnt of another sampler's density."""
+        self._function = function
+        self._extent: Extent | None = None
+        self._steps, self._next_survey = 0, 1
+        self._warned = False
 
     def propose(self, model: Any, state: Any) -> tuple[Any, NDArray[np.bool_]]:
         """Update every walker once, and tell which ones moved. emcee calls this."""
@@ -67,19 +83,49 @@ class RadialMove(emcee.moves.Move):
             raise InputError("RadialMove needs at least 2 walkers")
         if self._patience:
             self._warn_if_alone(state.coords)
+        if model.log_prob_fn is not self._function:
+            self._begin(model.log_prob_fn)
+        self._steps += 1
         accepted = np.zeros(walkers, dtype=bool)
         half = model.random.permutation(walkers) < walkers // 2
-        for moving in (half, ~half):
-            current = state.coords[moving]
-            with np.errstate(all="ignore"):
-                moved, log_weights = self._moved(current, state.coords[~moving], model.random)
-                proposed = _evaluate(model, current, moved)
-                steps = zip(-state.log_prob[moving], -proposed.log_prob, log_weights, strict=True)
-                probabilities = [acceptance_probability(*step) for step in steps]
-            accepted[moving] = model.random.random(len(current)) < probabilities
-            state = self.update(state, proposed, accepted, moving)
+        with np.errstate(all="ignore"):
+            if self._fenced and self._steps == self._next_survey:
+                self._extent = _survey(model, state.coords)
+                self._next_survey *= _SURVEY_RATIO
+            for moving in (half, ~half):
+                state = self._update_half(model, state, moving, accepted)
         self._left = state.coords.copy() if self._patience else None
         return state, accepted
+
+    def _update_half(
+        self, model: Any, state: Any, moving: NDArray[np.bool_], accepted: NDArray[np.bool_]
+    ) -> Any:
+        """Return the state after a step of the moving walkers, and mark those that moved."""
+        current, others = state.coords[moving], state.coords[~moving]
+        moved, log_weights = self._moved(current, others, model.random)
+        thresholds = model.random.random(len(current))
+        tried = np.isfinite(moved).all(axis=1)
+        if self._extent is not None:
+            before, after = self._extent.stand_in(np.stack([current, moved]), others)
+            tried &= after - before < model.random.standard_exponential(len(current))
+            log_weights = log_weights + (after - before)
+        if not tried.any():
+            return state
+        subset = moving.copy()
+        subset[moving] = tried
+        log_prob, blobs = evaluate(model, moved[tried], _bulk(others))
+        if not self._warned and np.isnan(log_prob).any():
+            self._warned = True
+            warnings.warn(
+                "RadialMove rejects proposals where the log-probability is NaN or overflows, as at "
+                f"x = {shown(moved[tried][np.isnan(log_prob)][0])}. If the density is not "
+                "negligible there, mass is cut off: compute it in logarithms.",
+                stacklevel=1,
+            )
+        steps = zip(-state.log_prob[subset], -log_prob, log_weights[tried], strict=True)
+        accepted[subset] = thresholds[tried] < [acceptance_probability(*step) for step in steps]
+        proposed = emcee.State(moved[tried], log_prob=log_prob, blobs=blobs)
+        return self.update(state, proposed, accepted, subset)
 
     def _warn_if_alone(self, coords: Array) -> None:
         """Warn once if no other move has touched the walkers since the start."""
@@ -113,8 +159,7 @@ class RadialMove(emcee.moves.Move):
             centre = per_coordinate("centre", self._centre, shape)
         offsets = others - centre
         if self._scale is None:
-            scale = _median(np.abs(offsets))
-            scale = np.where(scale > 0, scale, 1.0)
+            scale = _deviations(offsets)
             scale = scale * np.exp(_finite_median(log_norm(offsets / scale)))
         else:
             scale = per_coordinate("scale", self._scale, shape, above=0)
@@ -137,30 +182,17 @@ def _finite_median(values: Array) -> float:
     return float(_median(finite)) if finite.size else 0.0
 
 
-def _evaluate(model: Any, current: Array, moved: Array) -> Any:
-    """Return the proposed state, with probability 0 where emcee would raise an error.
-
-    Such a walker is evaluated where it stands, which keeps batches and blobs in shape.
-    """
-    usable = np.asarray(np.isfinite(moved).all(axis=1))
-    result = _try(model, np.where(usable[:, None], moved, current))
-    if result is None:
-        usable[usable] = [_try(model, point[None]) is not None for point in moved[usable]]
-        result = model.compute_log_prob_fn(np.where(usable[:, None], moved, current))
-        warnings.warn(
-            "RadialMove rejects proposals where the log-probability is NaN or overflows. If the "
-            "density is not negligible there, mass is cut off: compute it in logarithms.",
-            stacklevel=1,
-        )
-    log_prob, blobs = result
-    return emcee.State(moved, log_prob=np.where(usable, log_prob, -math.inf), blobs=blobs)
+def _deviations(offsets: Array) -> Array:
+    """Return the median size of each coordinate, or 1 where that is zero."""
+    sizes = _median(np.abs(offsets))
+    return np.where(sizes > 0, sizes, 1.0)
 
 
-def _try(model: Any, points: Array) -> Any:
-    """Return log-probabilities and blobs, or None if any point gives a NaN or overflows."""
-    try:
-        return model.compute_log_prob_fn(points)
-    except (ArithmeticError, ValueError) as error:
-        if not is_numerical(error, lambda: model.compute_log_prob_fn(points)):
-            raise
-        return None
+def _bulk(walkers: Array) -> Bulk:
+    centre = _median(walkers)
+    return Bulk(centre, _DEVIATIONS * _deviations(walkers - centre))
+
+
+def _survey(model: Any, walkers: Array) -> Extent:
+    bulk = _bulk(walkers)
+    return survey(lambda points: evaluate(model, points, bulk)[0], walkers, bulk.centre)

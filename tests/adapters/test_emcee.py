@@ -1,6 +1,7 @@
 """``RadialMove`` inside emcee."""
 
 import math
+import re
 from concurrent.futures import ThreadPoolExecutor
 
 import emcee
@@ -8,6 +9,7 @@ import numpy as np
 import pytest
 
 from radial_updates import InputError
+from radial_updates._hosts import extent
 from radial_updates._samplers import radial
 from radial_updates.emcee import RadialMove
 from tests.samplers.laws import LAWS, LIMIT, drift, features
@@ -64,6 +66,67 @@ def test_a_centre_that_depends_on_the_moving_walkers_is_caught():
     assert drift_of_ensembles(LAWS["skewed"], Peeking()) > LIMIT
 
 
+def test_a_fence_through_the_bulk_is_exact_only_with_its_second_stage(monkeypatch):
+    monkeypatch.setattr("radial_updates.emcee.survey", lambda *_: extent.Extent(0, 0.1, 0.2))
+    monkeypatch.setattr(extent, "_MARGIN", 0)
+    monkeypatch.setattr("radial_updates._transition.fence.STEEPNESS", 5.0)
+    assert drift_of_ensembles(LAWS["quartic"], RadialMove(), 800, 4) < LIMIT
+
+    class FirstStageOnly(RadialMove):
+        def _moved(self, current, others, rng):
+            moved, log_weights = super()._moved(current, others, rng)
+            before, after = self._extent.stand_in(np.stack([current, moved]), others)
+            return moved, log_weights - (after - before)
+
+    assert drift_of_ensembles(LAWS["quartic"], FirstStageOnly(), 800, 4) > LIMIT
+
+
+def farthest_call(move, dim, walkers, ball=1.0, log_prob=lambda y: -(y * y).sum(axis=1) / 2):
+    """Return the farthest call, in units of the law's scales."""
+    rng, radii = np.random.default_rng(dim), []
+    centre, scales = rng.normal(0, 1e3, dim), 10 ** rng.uniform(-3, 3, dim)
+
+    def recorded(x):
+        radii.append(np.hypot.reduce(np.abs(x - centre) / scales, axis=1).max())
+        return log_prob((x - centre) / scales)
+
+    start = centre + ball * scales * rng.standard_normal((walkers, dim))
+    ensemble(recorded, start, [emcee.moves.StretchMove(), move], 200, vectorize=True)
+    return max(radii)
+
+
+@pytest.mark.parametrize(
+    ("dim", "walkers", "ball"),
+    [(1, 4, 1), (1, 16, 1e-6), (3, 6, 1), (10, 32, 1e-4), (100, 200, 1)],
+)
+def test_calls_stay_near_a_normal_law(dim, walkers, ball):
+    assert farthest_call(RadialMove(), dim, walkers, ball) < 30
+
+
+@pytest.mark.parametrize("settings", [{"sigma": 2.0}, {"substitution": "exp_sinh"}])
+def test_an_explicit_step_has_no_fence(settings):
+    assert farthest_call(RadialMove(**settings), 1, 16) > 1e3
+
+
+@pytest.mark.parametrize(
+    ("log_prob", "heavy"),
+    [
+        (lambda x: np.logaddexp(-(x * x).sum(axis=1) / 2, -4.6 + cauchy(x)), [True] * 3),
+        (lambda x: -np.log1p(x[:, 0] ** 2) - (x[:, 1:] ** 2).sum(axis=1), [True, False, False]),
+    ],
+)
+def test_the_fence_stands_back_from_a_heavy_tail_that_no_walker_has_seen(log_prob, heavy):
+    found = extent.survey(log_prob, np.random.default_rng(1).normal(size=(8, 3)), np.zeros(3))
+    for edges in (found.below, found.above):
+        assert np.where(heavy, edges > 1e9, edges < 30).all()
+
+
+def test_a_move_forgets_the_fence_of_its_last_sampler():
+    move = RadialMove()
+    assert farthest_call(move, 3, 8, log_prob=cauchy) > 1e3
+    assert farthest_call(move, 2, 8) < 30
+
+
 def test_mixed_with_the_stretch_move_it_returns_from_the_tail():
     law = LAWS["cauchy"]
     start = 1e6 * np.random.default_rng(1).standard_normal((32, law.dim))
@@ -108,13 +171,43 @@ def test_proposals_that_overflow_never_reach_emcee():
     np.testing.assert_array_equal(sampler.get_blobs(), sampler.get_chain()[..., 0])
 
 
-@pytest.mark.parametrize("broken", [lambda: math.nan, lambda: math.exp(1e3)])
-def test_a_nan_or_an_overflow_is_rejected_with_a_warning(broken):
+def up_to_two(beyond, **options):
+    """Run on a Cauchy law whose function calls ``beyond`` where the first coordinate exceeds 2."""
+
+    def log_prob(x):
+        if x.ndim == 2:
+            assert len(x) in (4, 8), "a compiled function would meet a new shape"
+            return np.array([log_prob(row) for row in x])
+        return cauchy(x) if x[0] < 2 else beyond()
+
     start = np.random.default_rng(1).uniform(-1, 1, (8, 3))
-    with pytest.warns(UserWarning, match="NaN or overflows"):
-        sampler = ensemble(lambda x: cauchy(x) if x[0] < 2 else broken(), start, RadialMove(), 30)
+    return ensemble(log_prob, start, RadialMove(), 30, **options)
+
+
+@pytest.mark.parametrize("vectorize", [False, True])
+@pytest.mark.parametrize("broken", [lambda: math.nan, lambda: math.cosh(1e3), lambda: math.log(0)])
+def test_a_nan_or_an_overflow_is_rejected_with_one_warning(broken, vectorize, capfd):
+    with pytest.warns(UserWarning, match="NaN or overflows") as caught:
+        sampler = up_to_two(broken, vectorize=vectorize)
+    assert len(caught) == 1
+    assert capfd.readouterr() == ("", "")
     assert sampler.get_chain()[..., 0].max() < 2
     assert sampler.acceptance_fraction.mean() > 0.1
+
+
+@pytest.mark.parametrize("vectorize", [False, True])
+def test_an_exception_arrives_with_the_point_and_the_way_out(vectorize):
+    with pytest.raises(ValueError, match="invalid literal") as caught:
+        up_to_two(lambda: int("table"), vectorize=vectorize)
+    (note,) = caught.value.__notes__
+    assert float(re.search(r"x = \[(.*?),.* widths from .* return -inf", note)[1]) >= 2
+
+
+@pytest.mark.parametrize("vectorize", [False, True])
+@pytest.mark.parametrize("value", [None, 1j])
+def test_a_value_that_is_no_real_number_is_refused(value, vectorize):
+    with pytest.raises(InputError, match=rf"returned {value} at x = \[[2-9].* return -inf"):
+        up_to_two(lambda: value, vectorize=vectorize)
 
 
 def test_a_walker_at_the_centre_waits_for_another_move():
