@@ -92,7 +92,7 @@ heavy_tails:
   trajectory: 1.57  # HMC's mean duration, in units of the law's widths
   # Plain HMC from each start to |z| < goal, for at most `limit` trajectories of mean length 1.
   approach:
-    chains: 200
+    chains: 400
     goal: 2
     cases:
       - {potential: cosh(z), leapfrog_steps: 10, limit: 300, starts: [4, 5, 6, 7, 8, 10, 200]}
@@ -100,7 +100,17 @@ heavy_tails:
       - {potential: abs(z), leapfrog_steps: 10, limit: 1000, starts: [4, 8, 20, 50, 200]}
       - {potential: sqrt(abs(z)), leapfrog_steps: 10, limit: 1e4, starts: [4, 8, 20, 50, 200]}
       - {potential: ln(1 + z^2), leapfrog_steps: 10, limit: 2.5e4, starts: [4, 8, 20, 50, 200]}
-  jobs: 3  # how the runs are split up; no result depends on it
+  # Both kinds of HMC on the hardest law, for so many evaluations with those of warm-up.
+  gain: {budgets: [2e4, 2e5], replicas: 20}
+  # n0 trajectories and one radial step a draw, and one and n_r.
+  schedules:
+    dim: 10
+    nu: 1
+    trajectories: [2, 4, 8]
+    radial_steps: [2, 4, 8, 16]
+    evaluations: 5e4
+    replicas: 12
+  jobs: 2  # how the runs are split up; no result depends on it
   analysis:
     largest_distance: 0.1  # Kolmogorov-Smirnov, of a run whose law counts as right
     tails: [0.5, 0.2, 0.1, 0.03, 0.01, 0.003, 0.001]
@@ -114,7 +124,7 @@ barriers:
       - {dim: 2, sigma: 1.1, radial_steps: 2, draws: 2e4}
       - {dim: 4, sigma: 0.8, radial_steps: 4, draws: 1e4}
       - {dim: 8, sigma: 0.6, radial_steps: 8, draws: 2e4}
-      - {dim: 16, sigma: 0.4, radial_steps: 16, draws: 4e4}
+      - {dim: 16, sigma: 0.4, radial_steps: 16, draws: 1e5}
   hubbard:
     interaction: 18  # U
     beta: 1
@@ -122,10 +132,18 @@ barriers:
     leapfrog_steps: 60  # coarser steps tunnel through the walls by accident
     cases:  # d is twice the number of time slices
       - {slices: 1, sigma: 1.8, radial_steps: 1, draws: 1.5e4}
-      - {slices: 8, sigma: 0.5, radial_steps: 16, draws: 8000}
+      - {slices: 8, sigma: 0.5, radial_steps: 16, draws: 3e4}
   # The Hubbard model with one slice and one radial step a draw.
-  scan: {sigmas: [0.5, 0.8, 1.2, 1.8, 2.7, 4, 6], draws: 7000}
-  jobs: 3  # how the runs are split up; no result depends on it
+  scan: {sigmas: [0.5, 0.8, 1.2, 1.8, 2.7, 4, 6], draws: 3e5}
+  # The same model with n0 trajectories and one radial step a draw, and with one and n_r.
+  schedules:
+    slices: 1
+    sigma: 1.8
+    trajectories: [2, 4]
+    radial_steps: [2, 4, 8, 16, 32, 64]
+    evaluations: 3e5
+    replicas: 8
+  jobs: 2  # how the runs are split up; no result depends on it
   analysis:
     window_factor: 1.5
     shown: 1500  # draws in each picture of the plane

@@ -8,6 +8,7 @@ from radial_updates._drawing.panels import draw_density, draw_histogram, draw_sc
 from radial_updates._errors import InputError
 from radial_updates._radial.typeset import typeset
 from radial_updates._storage.store import rebuild_advice
+from scripts.common.experiments import figure_names
 from scripts.common.step import Step
 
 __all__ = ["draw_density", "draw_histogram", "draw_scan", "style", "typeset"]
@@ -27,7 +28,8 @@ def read(step: Step, name: str) -> pd.DataFrame:
         raise InputError(f"cannot read {path} ({error}). {rebuild_advice(path)}") from None
 
 
-def save(step: Step, figure: Figure) -> None:
-    """Write the figure in every format asked for."""
+def save(step: Step, *figures: Figure) -> None:
+    """Write the figures, given in the order of the spec's ``FIGURES``, to the files asked for."""
+    named = dict(zip(figure_names(step.experiment), figures, strict=True)) if figures[1:] else {}
     for path in step.figures:
-        style.save_figure(figure, path)
+        style.save_figure(named.get(path.stem, figures[0]), path)

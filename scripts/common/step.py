@@ -29,6 +29,7 @@ class Step:
     chains: list[Path]
     results: Path
     figures: list[Path]
+    experiment: str = ""
 
     def save(self, parameters: Mapping[str, Any] | None = None, **arrays: Any) -> None:
         """Write the chain file: ``series``, ``summaries``, and the step's and these parameters."""
@@ -73,6 +74,6 @@ def run(main: Callable[[Step], None]) -> None:
             FIGURES / f"{name}.{end}" for name in figure_names(experiment) for end in ("pdf", "png")
         ]
         for files in [[path] for path in chains] if stage == "simulate" else [chains]:
-            main(Step(parameters, seed, files, arguments.results, figures))
+            main(Step(parameters, seed, files, arguments.results, figures, experiment))
     except InputError as error:
         parser.exit(2, f"{experiment}: {error}\n")

@@ -10,10 +10,11 @@ from radial_updates import Estimate, gamma_method
 from scripts.common.fits import ansatz_minimum, ansatz_terms, fit_ansatz
 from scripts.common.grids import thinned
 from scripts.common.parts import Sampled, gathered
+from scripts.common.schedules import schedule_rows
 from scripts.common.step import Step, run
 from scripts.common.storage import Row, labelled, rows_of
 from scripts.extra_barriers.exact import exact_means, plane_quadrature
-from scripts.extra_barriers.models import Model, make_model
+from scripts.extra_barriers.models import Cos2, Hubbard, make_model
 
 #: The map of a density reaches this many root mean squares of a coordinate from the origin.
 _MAP_WIDTH, _MAP_POINTS = 4, 81
@@ -74,10 +75,17 @@ def optimum_row(scan: list[Row]) -> Row:
     )
 
 
-def density_rows(model: Model) -> list[Row]:
+def rates(chain: Sampled, window_factor: float) -> list[float]:
+    """Return the effective draws per evaluation of both observables."""
+    series = [chain.array(name) for name in ("norm_squared", "summed_radius")]
+    taus = [gamma_method(values, window_factor=window_factor).tau_int for values in series]
+    return [series[0].size / (2 * tau * float(chain.array("evaluations"))) for tau in taus]
+
+
+def density_rows(model: Cos2 | Hubbard) -> list[Row]:
     half_width = math.ceil(_MAP_WIDTH * math.sqrt(exact_means(model)["norm_squared"] / 2))
     grid, density = plane_quadrature(model, half_width, _MAP_POINTS)
-    return rows_of(x=grid[:, 0], y=grid[:, 1], density=density, side=list(map(model.side, grid)))
+    return rows_of(x=grid[:, 0], y=grid[:, 1], density=density, side=model.side(grid))
 
 
 def main(step: Step) -> None:
@@ -98,6 +106,11 @@ def main(step: Step) -> None:
                 tables["density"] += labelled(density_rows(model), model=name)
     tables["summary"].sort(key=lambda row: (row["model"], row["dim"]))
     step.write(**tables, scan=scan, optimum=[optimum_row(scan)])
+    scheduled = [
+        (c.case, rates(c, window_factor)) for c in chains if c.case["table"] == "schedules"
+    ]
+    if scheduled:  # the chain files of release 1.0 hold none
+        step.write(schedules=schedule_rows(scheduled))
 
 
 if __name__ == "__main__":

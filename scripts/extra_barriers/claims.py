@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from scripts.common.findings import Finding
+from scripts.common.one_each import one_each_claim
 from scripts.common.records import Record, records
 from scripts.common.verdict import Claim
 from scripts.extra_barriers import temmen
@@ -28,6 +30,7 @@ def _estimates(results: Path, model: str, words: str) -> Iterator[Claim]:
     yield Claim(
         id=f"barriers_{model}_trapped",
         where=_WHERE,
+        finding=Finding.BARRIERS,
         statement=f"In {words}, plain HMC is trapped: the estimate with the median miss in "
         f"standard errors, {middle['observable']} at d = {middle['dim']}",
         relation="misses",
@@ -36,6 +39,7 @@ def _estimates(results: Path, model: str, words: str) -> Iterator[Claim]:
     yield Claim(
         id=f"barriers_{model}_freed",
         where=_WHERE,
+        finding=Finding.BARRIERS,
         statement=f"In {words}, radial updates free it: the estimate with the largest miss in "
         f"standard errors, {worst['observable']} at d = {worst['dim']}",
         **_numbers(worst),
@@ -48,6 +52,7 @@ def _tuning(results: Path) -> Iterator[Claim]:
     yield Claim(
         id="barriers_best_sigma",
         where=_THEIRS,
+        finding=Finding.TEMMEN,
         statement=f"{lead} the sigma with the least tau_int of O",
         paper=temmen.BEST_SIGMA,
         paper_error=temmen.BEST_SIGMA_ERROR,
@@ -59,6 +64,7 @@ def _tuning(results: Path) -> Iterator[Claim]:
             yield Claim(
                 id=f"barriers_tau_int_{n}",
                 where=_THEIRS,
+                finding=Finding.TEMMEN,
                 statement=f"{lead} tau_int of O at sigma = {sigma:g}",
                 paper=tau_int,
                 measured=row["tau_int"],
@@ -70,3 +76,6 @@ def claims(results: Path) -> Iterator[Claim]:
     yield from _estimates(results, "cos2", "the toy model")
     yield from _estimates(results, "hubbard", "the two-site Hubbard model")
     yield from _tuning(results)
+    yield one_each_claim(
+        "hubbard", "In the Hubbard model,", records(results, "extra_barriers/schedules")
+    )

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from scripts.common.markdown import markdown_table, with_error
+from scripts.common.one_each import schedule_table
 from scripts.common.records import records
 from scripts.extra_barriers import temmen
 
@@ -46,4 +47,10 @@ def _tuning(results: Path) -> str:
 
 
 #: For each mark in a page under docs/, the function of the results that fills it.
-SECTIONS = {"experiments.md#estimates": _estimates, "experiments.md#tuning": _tuning}
+SECTIONS = {
+    "experiments.md#hubbard_schedules": lambda results: schedule_table(
+        records(results, "extra_barriers/schedules")
+    ),
+    "experiments.md#estimates": _estimates,
+    "experiments.md#tuning": _tuning,
+}

@@ -7,7 +7,7 @@ from scipy.integrate import quad
 from scipy.linalg import block_diag, expm
 
 from scripts.common.storage import Array
-from scripts.extra_barriers.models import Cos2, Hubbard, Model
+from scripts.extra_barriers.models import Cos2, Hubbard
 
 # One species on two sites has the states: empty, site 0, site 1, both.
 _OCCUPATIONS = np.array([[0, 0], [1, 0], [0, 1], [1, 1]])
@@ -15,7 +15,7 @@ _OCCUPATIONS = np.array([[0, 0], [1, 0], [0, 1], [1, 1]])
 _CHARGES = (_OCCUPATIONS[:, None] - _OCCUPATIONS[None, :]).reshape(16, 2)
 
 
-def exact_means(model: Model) -> dict[str, float]:
+def exact_means(model: Cos2 | Hubbard) -> dict[str, float]:
     """Return the mean of each of the model's observables."""
     if isinstance(model, Cos2):
         norm, first, second = (_cos2_moment(power) for power in range(3))
@@ -23,12 +23,11 @@ def exact_means(model: Model) -> dict[str, float]:
     return {"norm_squared": _norm_squared(model), "summed_radius": _summed_radius(model)}
 
 
-def plane_quadrature(model: Model, half_width: float, points: int) -> tuple[Array, Array]:
+def plane_quadrature(model: Cos2 | Hubbard, half_width: float, points: int) -> tuple[Array, Array]:
     """Return a square grid of points in d = 2, and the normalised density at each of them."""
     axis = np.linspace(-half_width, half_width, points)
     grid = np.stack(np.meshgrid(axis, axis, indexing="ij"), axis=-1).reshape(-1, 2)
-    with np.errstate(divide="ignore"):
-        weights = np.exp([-model.potential(point) for point in grid])
+    weights = np.exp([-model.potential(point) for point in grid])
     return grid, weights / (weights.sum() * (axis[1] - axis[0]) ** 2)
 
 

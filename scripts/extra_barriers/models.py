@@ -1,42 +1,91 @@
 """Two potentials with infinite barriers, from Temmen et al., arXiv:2504.01575."""
 
-import cmath
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
+import numba
 import numpy as np
 
+from scripts.common.hmc import Model, compiled_gradient, compiled_potential
 from scripts.common.storage import Array
 
 
-@dataclass(frozen=True)
-class Cos2:
-    """V = sum of x_i^2/8 - ln cos^2 x_i, with a wall wherever an x_i is an odd multiple of pi/2."""
+@compiled_potential
+def _cos2_potential(x: Array, _: Array) -> float:
+    value = 0.0
+    for each in x:
+        value += each * each / 8 - math.log(math.cos(each) ** 2)
+    return value
 
-    dim: int
+
+@compiled_gradient
+def _cos2_gradient(x: Array, _: Array, out: Array) -> None:
+    for i in range(x.size):
+        out[i] = x[i] / 4 + 2 * math.tan(x[i])
+
+
+class Cos2(Model):
+    """V = sum of x_i^2/8 - ln cos^2 x_i, with a wall wherever an x_i is an odd multiple of pi/2."""
 
     #: The duration of a trajectory: a little over a quarter period in the central well.
     length = 1.0
 
-    def potential(self, x: Array) -> float:
-        return x.dot(x) / 8 - np.log(np.cos(x) ** 2).sum()
+    def __init__(self, dim: int) -> None:
+        super().__init__(_cos2_potential, _cos2_gradient)
+        self.dim = dim
 
-    def gradient(self, x: Array) -> Array:
-        return x / 4 + 2 * np.tan(x)
-
-    def side(self, x: Array) -> int:
-        """Return a sign that changes at every wall."""
-        return 1 if np.cos(x).prod() > 0 else -1
+    def side(self, x: Array) -> Array:
+        """Return a sign that changes at every wall, for points along the last axis."""
+        return np.where(np.cos(x).prod(axis=-1) > 0, 1, -1)
 
     def observables(self, x: Array) -> dict[str, Array]:
         """Return sum of x_i^2 and sum of |x_i|, for points along the last axis."""
         return {"norm_squared": np.sum(x * x, axis=-1), "abs_sum": np.abs(x).sum(axis=-1)}
 
 
-@dataclass(frozen=True)
-class Hubbard:
+@numba.njit
+def _first_row(
+    phi: Array, stay: float, hop: float, phases: Array
+) -> tuple[complex, complex, float]:
+    """Return the first row of prod_t K e^(i a_t sigma_z), and s; leave each e^(i a_t) in phases."""
+    left, right, total = 1 + 0j, 0j, 0.0
+    for t in range(0, phi.size, 2):
+        angle, total = (phi[t] - phi[t + 1]) / 2, total + (phi[t] + phi[t + 1]) / 2
+        phase = complex(math.cos(angle), math.sin(angle))
+        left, right = stay * left + hop * right, hop * left + stay * right
+        left, right = left * phase, right * phase.conjugate()
+        phases[t], phases[t + 1] = phase.real, phase.imag
+    return left, right, total
+
+
+@compiled_potential
+def _hubbard_potential(phi: Array, model: Array) -> float:
+    left, _, total = _first_row(phi, model[1], model[2], np.empty(phi.size))
+    value = -math.log(4 * (math.cos(total) + left.real) ** 2)
+    for each in phi:
+        value += each * each / (2 * model[0])
+    return value
+
+
+@compiled_gradient
+def _hubbard_gradient(phi: Array, model: Array, out: Array) -> None:
+    variance, stay, hop = model[0], model[1], model[2]
+    left, right, total = _first_row(phi, stay, hop, out)
+    inverse, sine = 1 / (math.cos(total) + left.real), math.sin(total)
+    # Going back, the first row of the product up to a slice meets the first column of the rest.
+    upper, lower = 1 + 0j, 0j
+    for t in range(phi.size - 2, -1, -2):
+        phase, by_angle = complex(out[t], out[t + 1]), (right * lower - left * upper).imag
+        out[t] = phi[t] / variance + (sine - by_angle) * inverse
+        out[t + 1] = phi[t + 1] / variance + (sine + by_angle) * inverse
+        upper, lower = upper * phase, lower * phase.conjugate()
+        upper, lower = stay * upper + hop * lower, hop * upper + stay * lower
+        left, right = left * phase.conjugate(), right * phase
+        left, right = stay * left - hop * right, stay * right - hop * left
+
+
+class Hubbard(Model):
     """The two-site Hubbard model in the particle/hole basis, with the exponential discretisation.
 
     V = sum of phi^2 / (2 U delta) - ln |det(1 + prod_t K diag(e^(i phi_t)))|^2, where
@@ -46,72 +95,31 @@ class Hubbard:
     D = cos s + Re (prod_t K e^(i a_t sigma_z))_00. D is real, so its zeros are walls.
     """
 
-    slices: int
-    interaction: float
-    beta: float
-    kappa: float
+    def __init__(self, slices: int, interaction: float, beta: float, kappa: float) -> None:
+        self.slices, self.interaction, self.beta, self.kappa = slices, interaction, beta, kappa
+        self.dim, self.hopping = 2 * slices, kappa * beta / slices
+        #: U delta, the variance of a field without the determinant.
+        self.variance = interaction * beta / slices
+        #: The duration of a trajectory: a quarter period of the Gaussian part.
+        self.length = math.pi / 2 * math.sqrt(self.variance)
+        numbers = self.variance, math.cosh(self.hopping), math.sinh(self.hopping)
+        super().__init__(_hubbard_potential, _hubbard_gradient, numbers)
 
-    @property
-    def dim(self) -> int:
-        return 2 * self.slices
-
-    @property
-    def variance(self) -> float:
-        """U delta, the variance of a field without the determinant."""
-        return self.interaction * self.beta / self.slices
-
-    @property
-    def hopping(self) -> float:
-        """delta kappa."""
-        return self.kappa * self.beta / self.slices
-
-    @property
-    def length(self) -> float:
-        """The duration of a trajectory: a quarter period of the Gaussian part."""
-        return math.pi / 2 * math.sqrt(self.variance)
-
-    def potential(self, phi: Array) -> float:
-        return phi.dot(phi) / (2 * self.variance) - np.log(4 * self._determinant(phi)[0] ** 2)
-
-    def gradient(self, phi: Array) -> Array:
-        value, slopes = self._determinant(phi)
-        return phi / self.variance - 2 / value * np.array(slopes)
-
-    def side(self, phi: Array) -> int:
-        """Return a sign that changes at every wall."""
-        return 1 if self._determinant(phi)[0] > 0 else -1
+    def side(self, phi: Array) -> Array:
+        """Return the sign of D, for fields along the last axis."""
+        _, stay, hop = self.compiled[2]
+        left, right = 1, 0
+        for phase in np.exp(0.5j * (phi[..., 0::2] - phi[..., 1::2])).T:
+            left, right = (stay * left + hop * right) * phase, (hop * left + stay * right) / phase
+        return np.where(np.cos(phi.sum(axis=-1) / 2) + np.real(left) > 0, 1, -1)
 
     def observables(self, phi: Array) -> dict[str, Array]:
         """Return sum of phi^2 and O = sqrt(sum_x (sum_t phi)^2), for fields along the last axis."""
         summed = np.hypot(phi[..., 0::2].sum(axis=-1), phi[..., 1::2].sum(axis=-1))
         return {"norm_squared": np.sum(phi * phi, axis=-1), "summed_radius": summed}
 
-    def _determinant(self, phi: Array) -> tuple[float, list[float]]:
-        """Return D and its gradient. On 2 x 2 matrices, plain Python is faster than NumPy."""
-        fields = phi.tolist()
-        stay, hop = math.cosh(self.hopping), math.sinh(self.hopping)
-        # The first row of the product up to each slice ...
-        left, right, rows = 1 + 0j, 0j, []
-        for t in range(0, len(fields), 2):
-            phase = cmath.rect(1.0, (fields[t] - fields[t + 1]) / 2)
-            left, right = (stay * left + hop * right) * phase, (hop * left + stay * right) / phase
-            rows.append((left, right, phase))
-        total = cmath.rect(1.0, sum(fields) / 2)
-        value = total.real + left.real
-        # ... meets the first column of the product after it.
-        upper, lower, slopes = 1 + 0j, 0j, []
-        for left, right, phase in reversed(rows):
-            by_angle = (right * lower - left * upper).imag
-            slopes += [(-total.imag - by_angle) / 2, (-total.imag + by_angle) / 2]
-            upper, lower = upper * phase, lower / phase
-            upper, lower = stay * upper + hop * lower, hop * upper + stay * lower
-        return value, slopes[::-1]
 
-
-Model = Cos2 | Hubbard
-
-
-def make_model(run: Mapping[str, Any]) -> Model:
+def make_model(run: Mapping[str, Any]) -> Cos2 | Hubbard:
     """Return the model of a run that ``simulate.runs`` describes."""
     if run["model"] == "cos2":
         return Cos2(run["dim"])

@@ -24,6 +24,14 @@ properties:
           properties: {slices: count, sigma: positive, radial_steps: count, draws: steps}
   scan:
     properties: {sigmas: positives, draws: steps}
+  schedules:
+    properties:
+      slices: count
+      sigma: positive
+      trajectories: counts
+      radial_steps: counts
+      evaluations: {type: integer, minimum: 10000, description: a whole number of at least 10000}
+      replicas: several
   jobs: points
   analysis:
     properties: {window_factor: window, shown: several}

@@ -1,12 +1,13 @@
 """Sample each model with and without radial updates."""
 
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from radial_updates import HMC, Radial, Run, compose
+from radial_updates import HMC, Radial
+from scripts.common.hmc import Drawn, run_chain
+from scripts.common.schedules import schedule_runs
 from scripts.common.step import Step, run
 from scripts.common.storage import Array
 from scripts.common.streams import stream
@@ -14,7 +15,7 @@ from scripts.extra_barriers.models import make_model
 
 
 def runs(p: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """Describe every chain: those of the table ``summary``, then those of ``scan``."""
+    """Describe every chain: those of the tables ``summary``, ``scan`` and ``schedules``."""
     shared = {
         name: {"model": name} | {key: value for key, value in p[name].items() if key != "cases"}
         for name in ("cos2", "hubbard")
@@ -25,29 +26,23 @@ def runs(p: Mapping[str, Any]) -> list[dict[str, Any]]:
     return [
         *(case | {"table": "summary"} for case in plain + cases),
         *(scanned | {"sigma": sigma, "table": "scan"} for sigma in p["scan"]["sigmas"]),
+        *(
+            shared["hubbard"] | case | {"table": "schedules"}
+            for case in schedule_runs(p["schedules"])
+        ),
     ]
 
 
-def sample_run(seed: int, case: Mapping[str, Any]) -> Run:
-    """Start near the origin. A draw is one trajectory, and then the radial steps."""
+def sample_run(seed: int, case: Mapping[str, Any]) -> Drawn:
+    """Start near the origin, and drop the first twentieth. A draw is a pass of all updates."""
     model = make_model(case)
     rng = np.random.default_rng(stream(seed, **case))
-    step_size = model.length / case["leapfrog_steps"]
-    updates: list[HMC | Radial] = [HMC(model.length, step_size=step_size, jitter=0)]
-    updates += [Radial(case["sigma"])] * case["radial_steps"]
-    # A trapped chain is the point here, and the analysis judges each by its exact values.
-    with warnings.catch_warnings(action="ignore", category=UserWarning):
-        return compose(
-            model.potential,
-            rng.normal(0, 0.1, model.dim),
-            updates,
-            gradient=model.gradient,
-            draws=case["draws"],
-            chains=1,
-            warmup=case["draws"] // 20,
-            seed=rng,
-            progress=False,
-        )
+    hmc = HMC(model.length, jitter=0)
+    keys = ("leapfrog_steps", "trajectories", "radial_steps", "draws", "evaluations")
+    counts = {key: case[key] for key in keys if key in case}
+    warmup = (case.get("draws") or case["evaluations"] // case["leapfrog_steps"]) // 20
+    start = rng.normal(0, 0.1, model.dim)
+    return run_chain(model, start, rng, hmc, Radial(case["sigma"]), warmup=warmup, **counts)
 
 
 def main(step: Step) -> None:
@@ -57,9 +52,13 @@ def main(step: Step) -> None:
     summaries: dict[str, float] = {}
     for place, case in share:
         chain, model = sample_run(step.seed, case), make_model(case)
-        draws = chain.draws[0]
-        kept = model.observables(draws) | {"side": np.array([model.side(x) for x in draws])}
-        kept |= {"x": draws[:, 0], "y": draws[:, 1]} if model.dim == 2 else {}
+        kept = model.observables(chain.draws)
+        if case["table"] == "scan":
+            del kept["norm_squared"]
+        if case["table"] == "summary":
+            kept["side"] = model.side(chain.draws)
+            kept |= dict(zip("xy", chain.draws.T, strict=True)) if model.dim == 2 else {}
+        summaries[f"{place}/evaluations"] = chain.evaluations
         series |= {f"{place}/{name}": values for name, values in kept.items()}
         summaries |= {f"{place}/{name}": rate for name, rate in chain.acceptance.items()}
     step.save({"runs": share}, series=series, summaries=summaries)

@@ -2,12 +2,12 @@
 
 from scripts.common.costs import Cost, Section
 
-TABLES = ("summary", "samples", "density", "scan", "optimum")
+TABLES = ("summary", "samples", "density", "scan", "optimum", "schedules")
 
 
 def cost(p: Section) -> tuple[Cost, Cost]:
     def chain(model: str, dim: float, draws: float, radial_steps: float) -> Cost:
-        call = 1e-5 + dim * (1e-6 if model == "hubbard" else 3e-8)
+        call = 1e-7 + 5e-8 * dim
         seconds = draws * (p[model]["leapfrog_steps"] + 3 * radial_steps + 5) * call
         return Cost(memory=draws * (40 * dim + 200), seconds=seconds, disk=56 * draws)
 
@@ -18,6 +18,10 @@ def cost(p: Section) -> tuple[Cost, Cost]:
         for case in p[model]["cases"]
     ]
     chains += len(p["scan"]["sigmas"]) * [chain("hubbard", 2, p["scan"]["draws"], 1)]
+    s, steps = p["schedules"], p["hubbard"]["leapfrog_steps"]
+    count = s["replicas"] * (len(s["trajectories"]) + len(s["radial_steps"]) + 1)
+    one = chain("hubbard", 2 * s["slices"], s["evaluations"] / steps, 1)
+    chains.append(Cost(one.memory, count * one.seconds, count * one.disk))
     total = sum(chains, Cost(disk=1000 * p["jobs"]))
     seconds = total.seconds / p["jobs"] + max(each.seconds for each in chains)
     return (

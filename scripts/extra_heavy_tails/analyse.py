@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from scripts.common.parts import Sampled, gathered
+from scripts.common.schedules import schedule_rows
 from scripts.common.step import Step, run
 from scripts.common.storage import Array, Row, labelled
+from scripts.extra_heavy_tails.gain import gain_rows
 from scripts.extra_heavy_tails.student import StudentT
 from scripts.extra_heavy_tails.worth import (
     effective_draws,
@@ -39,6 +41,12 @@ def run_row(law: StudentT, sampled: Sampled, largest_distance: float) -> Row:
         "radius_resolved": of_radius >= _ENOUGH * len(radius),
         "resolved": of_all >= _ENOUGH * len(radius),
     }
+
+
+def rates(sampled: Sampled) -> list[float]:
+    """Return the effective draws per evaluation of each observable."""
+    series = (sampled.array(name) for name in ("radius", "narrowest", "widest"))
+    return [least_effective_draws(x) / float(sampled.array("evaluations")) for x in series]
 
 
 def spread(name: str, values: Any) -> dict[str, float]:
@@ -91,6 +99,10 @@ def main(step: Step) -> None:
         tables["tails"] += labelled(tails, **labels)
     tables["approach"] = [approach_row(one) for one in approaches]
     step.write(**tables)
+    # The chain files of release 1.0 hold neither of these.
+    if "gains" in files[0].parameters:
+        scheduled = [(one.case, rates(one)) for one in gathered(files, "scheduled")]
+        step.write(gain=gain_rows(gathered(files, "gains")), schedules=schedule_rows(scheduled))
 
 
 if __name__ == "__main__":

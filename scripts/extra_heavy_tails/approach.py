@@ -1,23 +1,32 @@
 """Plain HMC on its way down the four potentials of figure 3 (Corollary 3.15)."""
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from radial_updates import HMC
-from radial_updates._samplers.frame import Frame
-from radial_updates._samplers.hmc import leapfrog
+from scripts.common.hmc import Model, compiled_gradient, compiled_potential, run_chain
 from scripts.common.storage import Array
 
-Function = Callable[[Array], Array]
 
-#: Each potential with its derivative.
-POTENTIALS: dict[str, tuple[Function, Function]] = {
-    "cosh(z)": (np.cosh, np.sinh),
-    "abs(z)": (np.abs, np.sign),
-    "sqrt(abs(z))": (lambda z: np.sqrt(np.abs(z)), lambda z: z / (2 * np.abs(z) ** 1.5)),
-    "ln(1 + z^2)": (lambda z: np.log1p(z * z), lambda z: 2 * z / (1 + z * z)),
+@compiled_potential
+def _potential(x: Array, which: Array) -> float:
+    z = abs(x[0])
+    return (math.cosh(z), z, math.sqrt(z), math.log1p(z * z))[int(which[0])]
+
+
+@compiled_gradient
+def _gradient(x: Array, which: Array, out: Array) -> None:
+    z = abs(x[0])
+    slopes = math.sinh(z) if which[0] == 0 else 0.0, 1.0, 0.5 / math.sqrt(z), 2 * z / (1 + z * z)
+    out[0] = math.copysign(slopes[int(which[0])], x[0])
+
+
+POTENTIALS = {
+    text: Model(_potential, _gradient, n)
+    for n, text in enumerate(("cosh(z)", "abs(z)", "sqrt(abs(z))", "ln(1 + z^2)"))
 }
 
 
@@ -25,27 +34,14 @@ def passages(case: Mapping[str, Any], rng: np.random.Generator) -> tuple[Array, 
     """Return each chain's trajectories to |z| < goal, and the acceptance on the way.
 
     A chain that has not arrived at the ``limit`` counts as infinite. Trajectories last 1 on
-    average, so that without a force they are about the steps z + N(0, 1) of figure 3. All chains
-    are integrated as one vector, and accepted one by one.
+    average, so that without a force they are about the steps z + N(0, 1) of figure 3.
     """
-    potential, slope = POTENTIALS[case["potential"]]
-    steps, jitter = case["leapfrog_steps"], HMC().jitter
-    times, waiting = np.full(case["chains"], np.inf), np.arange(case["chains"])
-    z = np.full(case["chains"], case["start"])
-    accepted = proposed = 0
-    with np.errstate(all="ignore"):  # an overflow ends in a NaN, which is rejected
-        for time in range(1, case["limit"] + 1):
-            momentum = rng.standard_normal(z.size)
-            # A chain's scale acts as the duration of its trajectory.
-            frame = Frame(np.zeros(1), rng.uniform(1 - jitter, 1 + jitter, z.size))
-            moved, final, _ = leapfrog(slope, frame, (z, momentum, slope(z)), steps, 1 / steps)
-            change = potential(moved) - potential(z) + (final**2 - momentum**2) / 2
-            accept = change < rng.standard_exponential(z.size)
-            accepted, proposed = accepted + int(accept.sum()), proposed + z.size
-            z = np.where(accept, moved, z)
-            arrived = np.abs(z) < case["goal"]
-            times[waiting[arrived]] = time
-            z, waiting = z[~arrived], waiting[~arrived]
-            if not z.size:
-                break
-    return times, accepted / proposed
+    model, hmc = POTENTIALS[case["potential"]], HMC(1)
+    limits = {key: case[key] for key in ("leapfrog_steps", "goal")} | {"draws": case["limit"]}
+    times, accepted, proposed = [], 0.0, 0
+    for _ in range(case["chains"]):
+        chain = run_chain(model, case["start"], rng, hmc, **limits)
+        z = np.append(case["start"], chain.draws)
+        times.append(z.size - 1 if abs(z[-1]) < case["goal"] else math.inf)
+        accepted, proposed = accepted + np.count_nonzero(np.diff(z)), proposed + z.size - 1
+    return np.array(times, dtype=float), accepted / proposed if proposed else math.nan

@@ -5,8 +5,12 @@ from collections.abc import Iterator
 from operator import itemgetter
 from pathlib import Path
 
+from scripts.common.findings import Finding
+from scripts.common.markdown import measured
+from scripts.common.one_each import one_each_claim
 from scripts.common.records import Record, power_of_distance, records
 from scripts.common.verdict import Claim
+from scripts.extra_heavy_tails.gain import log_ratio
 
 _COROLLARY = "Corollary 3.15"
 _SAMPLERS = {"hmc": "plain HMC", "hmc_radial": "HMC with radial updates", "sample": "`sample`"}
@@ -28,26 +32,44 @@ def _hardest_law(results: Path) -> Iterator[Claim]:
         yield Claim(
             id=f"student_tail_{sampler}",
             where="Section 2",
+            finding=Finding.WITH_HMC,
             statement=f"{lead} {words} {'misses' if sampler == 'hmc' else 'finds'} "
             f"P(log10 R > {row['log10_radius']:.3g})",
             relation="misses" if sampler == "hmc" else "equals",
             measured=row["mean"],
             error=row["error"],
             exact=row["exact"],
+            resolution=row["exact"],  # enough to tell a tail that is found from one that is not
         )
-    # Plain HMC has the wrong law here, so that its effective draws cannot be compared.
-    plain, radial = (
-        records(results, "extra_heavy_tails/summary", sampler=sampler, **law)[0]["ks_distance"]
-        for sampler in ("hmc", "sample")
+    yield from _gains(results, lead, law)
+
+
+def _gains(results: Path, lead: str, law: Record) -> Iterator[Claim]:
+    """Plain HMC has the wrong law here, so that its effective draws cannot be compared."""
+    lead += " radial updates gain 2 or more orders of magnitude: log10 of the squared KS distance"
+    shared: Record = {"where": "Section 4", "finding": Finding.ORDERS, "relation": "at least"}
+    shared |= {"reading": 2, "resolution": 1}
+    *shorter, longest = records(results, "extra_heavy_tails/gain")
+    others = "".join(f"; {measured(row, 'gain')} after {row['evaluations']}" for row in shorter)
+    yield Claim(
+        id="orders_of_magnitude_hmc",
+        statement=f"{lead} of plain HMC over that of HMC with radial updates, after "
+        f"{longest['evaluations']} evaluations with those of warm-up{others}",
+        measured=longest["gain"],
+        error=longest["gain_error"],
+        **shared,
+    )
+    runs = records(results, "extra_heavy_tails/runs", **law)
+    gain, error = log_ratio(
+        *([row["ks_distance"] for row in runs if row["sampler"] == s] for s in ("hmc", "sample"))
     )
     yield Claim(
         id="orders_of_magnitude",
-        where="Section 4",
-        statement=f"{lead} radial updates gain orders of magnitude, taken as 2 or more: at equal "
-        "cost, log10 of the squared KS distance of plain HMC over that of `sample`",
-        relation="at least",
-        paper=2,
-        measured=2 * math.log10(plain / radial),
+        statement=f"{lead} of plain HMC over that of `sample`, which is not the paper's "
+        "algorithm, at equal cost after warm-up",
+        measured=gain,
+        error=None if math.isnan(error) else error,
+        **shared,
     )
 
 
@@ -56,9 +78,10 @@ def _power(potential: str, near: Record, far: Record) -> Claim:
     return Claim(
         id=f"hmc_approach_{name}",
         where=_COROLLARY,
+        finding=Finding.HMC_APPROACH,
         statement=f"On V = {potential}, plain HMC approaches {kind}: time ~ distance^p, with p",
         relation="equals" if power == 1 else "at most",
-        paper=power,
+        reading=power,
         **power_of_distance(near, far, "trajectories"),
     )
 
@@ -70,10 +93,11 @@ def _approach(results: Path) -> Iterator[Claim]:
         yield Claim(
             id="hmc_approach_cosh",
             where=_COROLLARY,
+            finding=Finding.HMC_APPROACH,
             statement="On V = cosh(z), plain HMC approaches exponentially: with leapfrog steps of "
             f"{1 / far['leapfrog_steps']:.3g}, the share of chains from z = {far['start']:g} that "
             f"arrive in {far['limit']} trajectories",
-            paper=1,
+            reading=1,
             measured=far["arrived"],
         )
     for potential in _CLASSES:
@@ -86,3 +110,6 @@ def _approach(results: Path) -> Iterator[Claim]:
 def claims(results: Path) -> Iterator[Claim]:
     yield from _hardest_law(results)
     yield from _approach(results)
+    yield one_each_claim(
+        "student", "On a Student-t,", records(results, "extra_heavy_tails/schedules")
+    )

@@ -6,7 +6,8 @@ from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
 
-from scripts.common.markdown import markdown_table
+from scripts.common.markdown import markdown_table, measured
+from scripts.common.one_each import schedule_table
 from scripts.common.records import Record, records
 
 _SAMPLERS = ["Plain HMC", "HMC + radial", "`sample`", "emcee", "emcee + `RadialMove`"]
@@ -26,7 +27,7 @@ def _efficiency(row: Record, prefix: str) -> str:
         for name in ("efficiency", "efficiency_low", "efficiency_high")
     )
     bound = 2 * row[f"{prefix}resolved"] <= row["replicas"]
-    text = f"≤ {median}" if bound else f"{median} ({low} to {high})"
+    text = "too short" if bound else f"{median} ({low} to {high})"
     return f"{text}, wrong law in {wrong}" if wrong else text
 
 
@@ -59,8 +60,21 @@ def _approach(results: Path) -> str:
     return markdown_table(["V", "Step h", "Limit", "Start z: median trajectories"], rows)
 
 
+def _gains(results: Path) -> str:
+    distances = ("plain_ks_distance", "radial_ks_distance")
+    rows = [
+        [str(row["evaluations"]), *(f"{row[key]:.2g}" for key in distances), measured(row, "gain")]
+        for row in records(results, "extra_heavy_tails/gain")
+    ]
+    return markdown_table(["Evaluations", "KS, plain HMC", "KS, HMC + radial", "Gain"], rows)
+
+
 #: For each mark in a page under docs/, the function of the results that fills it.
 SECTIONS = {
+    "experiments.md#gain": _gains,
+    "experiments.md#student_schedules": lambda results: schedule_table(
+        records(results, "extra_heavy_tails/schedules")
+    ),
     "experiments.md#efficiency": lambda results: _efficiencies(results, ""),
     "experiments.md#radius_efficiency": lambda results: _efficiencies(results, "radius_"),
     "experiments.md#approach": _approach,

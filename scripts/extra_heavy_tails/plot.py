@@ -22,19 +22,18 @@ GREY = "0.35"
 
 
 def draw_efficiency(axes: Axes, summary: pd.DataFrame, prefix: str) -> None:
-    """Draw medians and ranges. A point is marked unless most of its replicas can be believed."""
+    """Draw medians and ranges. Runs that are mostly too short have no efficiency to draw."""
     name = f"{prefix}efficiency"
     for place, (sampler, (_, colour, marker)) in enumerate(LOOKS.items()):
         rows = summary[summary["sampler"] == sampler]
         nu = rows["nu"] * 1.06 ** (place - 2)
-        wrong = 2 * rows["law_right"] <= rows["replicas"]
-        bound = ~wrong & (2 * rows[f"{prefix}resolved"] <= rows["replicas"])
-        sound = ~wrong & ~bound
-        axes.vlines(nu, rows[f"{name}_low"], rows[f"{name}_high"], color=colour, linewidth=0.6)
-        axes.plot(nu, rows[name], ":", color=colour, linewidth=0.6)
-        axes.plot(nu, rows[name].where(sound), marker=marker, color=colour)
-        axes.plot(nu[wrong], rows[name][wrong], "x", color=colour, markersize=4.5)
-        axes.plot(nu[bound], rows[name][bound], "v", color=colour, mfc="white", markersize=4)
+        values = rows[name].where(2 * rows[f"{prefix}resolved"] > rows["replicas"])
+        wrong, shown = 2 * rows["law_right"] <= rows["replicas"], values.notna()
+        low, high = (rows[f"{name}_{end}"][shown] for end in ("low", "high"))
+        axes.vlines(nu[shown], low, high, color=colour, linewidth=0.6)
+        axes.plot(nu, values, ":", color=colour, linewidth=0.6)
+        axes.plot(nu, values.where(~wrong), marker=marker, color=colour)
+        axes.plot(nu, values.where(wrong), "x", color=colour, markersize=4.5)
     nus = sorted(set(summary["nu"]))
     axes.set(xscale="log", yscale="log", xlabel=r"degrees of freedom $\nu$")
     axes.set_xticks(nus, [f"{nu:g}" for nu in nus])
@@ -78,10 +77,8 @@ def draw_approach(times: Axes, rates: Axes, approach: pd.DataFrame) -> None:
 def main(step: Step) -> None:
     summary, tails = read(step, "summary"), read(step, "tails")
     dims, heaviest = sorted(set(summary["dim"])), summary["nu"].min()
-    figure = style.new_figure(height=2.6 + 2.1 * len(dims))
-    places = figure.add_gridspec(2, 1, height_ratios=(0.5 + 2.1 * len(dims), 2.1))
-    top, bottom = figure.add_subfigure(places[0]), figure.add_subfigure(places[1])
-    panels = top.subplots(len(dims), 3, squeeze=False)
+    figure = style.new_figure(height=0.5 + 2.1 * len(dims))
+    panels = figure.subplots(len(dims), 3, squeeze=False)
     for dim, (left, middle, right) in zip(dims, panels, strict=True):
         middle.sharey(left)
         draw_efficiency(left, summary[summary["dim"] == dim], "radius_")
@@ -91,12 +88,12 @@ def main(step: Step) -> None:
         middle.set_title(f"$d = {dim}$: the slowest observable")
         right.set_title(rf"$d = {dim}$: the tail at $\nu = {heaviest:g}$")
     keys = [Line2D([], [], color=c, marker=m, label=label) for label, c, m in LOOKS.values()]
-    for marker, label in (("x", "wrong law"), ("v", "too short: an upper bound")):
-        keys.append(Line2D([], [], color=GREY, marker=marker, mfc="white", ls="", label=label))
-    top.legend(handles=keys, loc="outside upper center", ncols=4)
-    times, rates = bottom.subplots(1, 2)
+    keys.append(Line2D([], [], color=GREY, marker="x", ls="", label="wrong law"))
+    figure.legend(handles=keys, loc="outside upper center", ncols=3)
+    approach = style.new_figure(height=2.3)
+    times, rates = approach.subplots(1, 2)
     draw_approach(times, rates, read(step, "approach"))
-    save(step, figure)
+    save(step, figure, approach)
 
 
 if __name__ == "__main__":

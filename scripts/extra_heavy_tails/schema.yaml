@@ -5,9 +5,9 @@ properties:
     minItems: 1
     uniqueItems: true
     description: a list of one or more different numbers of at least 0.1
-    items: {type: number, minimum: 0.1, description: a number of at least 0.1}
+    items: &nu {type: number, minimum: 0.1, description: a number of at least 0.1}
   replicas: count
-  evaluations: {type: integer, minimum: 3000, description: a whole number of at least 3000}
+  evaluations: &budget {type: integer, minimum: 3000, description: a whole number of at least 3000}
   warmup: count
   trajectory: positive
   approach:
@@ -24,6 +24,16 @@ properties:
             leapfrog_steps: count
             limit: count
             starts: positives
+  gain:
+    properties: {budgets: counts, replicas: several}
+  schedules:
+    properties:
+      dim: count
+      nu: *nu
+      trajectories: counts
+      radial_steps: counts
+      evaluations: *budget
+      replicas: several
   jobs: points
   analysis:
     properties:

@@ -2,7 +2,8 @@
 
 from scripts.common.costs import Cost, Section
 
-TABLES = ("runs", "summary", "tails", "approach")
+TABLES = ("runs", "summary", "tails", "approach", "gain", "schedules")
+FIGURES = ("extra_heavy_tails", "extra_heavy_tails_approach")
 
 
 def cost(p: Section) -> tuple[Cost, Cost]:
@@ -14,7 +15,13 @@ def cost(p: Section) -> tuple[Cost, Cost]:
     kept = 24 * draws * runs + 8 * passages + 1000 * p["jobs"]
     memory = 40 * draws * dim + 100 * walkers * walkers + 24 * draws * share + 100 * passages
     seconds = share * (1 + 2e-5 * draws + 2e-8 * (draws + p["warmup"] * walkers) * dim)
-    seconds += leaps * (1e-5 + 1e-8 * approach["chains"]) / p["jobs"]
+    seconds += leaps * 5e-8 * approach["chains"] / p["jobs"]
+    budget, s = max(p["gain"]["budgets"]), p["schedules"]
+    scheduled = s["evaluations"] * s["replicas"] * (len(s["trajectories"]) + len(s["radial_steps"]))
+    kept += 8 * scheduled
+    memory += 12 * budget * dim + 8 * s["evaluations"] * s["dim"] + 8 * scheduled
+    calls = 2 * budget * p["gain"]["replicas"] * (50 + dim) + scheduled * (50 + s["dim"])
+    seconds += 2e-8 * calls / p["jobs"]
     return (
         Cost(memory + 1000 * runs, seconds, disk=kept),
         Cost(memory=kept + 100 * draws * p["replicas"], seconds=runs * (0.05 + 2e-6 * draws)),

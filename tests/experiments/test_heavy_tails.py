@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 from scipy import signal
 
-import radial_updates as ru
 from radial_updates._radial.formula import parse
-from radial_updates._samplers import radial
+from scripts.common import budgeted
 from scripts.extra_heavy_tails.approach import POTENTIALS, passages
+from scripts.extra_heavy_tails.gain import log_ratio
 from scripts.extra_heavy_tails.samplers import SAMPLERS
+from scripts.extra_heavy_tails.simulate import distances
 from scripts.extra_heavy_tails.student import StudentT
 from scripts.extra_heavy_tails.worth import (
     effective_draws,
@@ -35,15 +36,17 @@ def independent_draws(law, count):
 
 def test_student_force_is_the_derivative_of_the_potential():
     law, x, shifts = StudentT(4, 0.5), rng().normal(0, 5, 4), 1e-5 * np.eye(4)
-    slopes = (law.potential(x + shifts) - law.potential(x - shifts)) / 2e-5
+    slopes = (law.log_densities(x - shifts) - law.log_densities(x + shifts)) / 2e-5
+    assert law.potential(x) == pytest.approx(-law.log_densities(x))
     assert law.gradient(x) == pytest.approx(slopes, rel=1e-6)
 
 
 @pytest.mark.parametrize("text", POTENTIALS)
 def test_line_potentials_match_their_names_and_forces(text):
-    (potential, slope), z = POTENTIALS[text], np.array([-3.0, 0.4, 7.0])
-    assert potential(z) == pytest.approx(parse(text)(z))
-    assert slope(z) == pytest.approx((potential(z + 1e-6) - potential(z - 1e-6)) / 2e-6)
+    model, formula = POTENTIALS[text], parse(text)
+    for z in np.array([[-3.0], [0.4], [7.0]]):
+        assert model.potential(z) == pytest.approx(formula(z)[0])
+        assert model.gradient(z) == pytest.approx((formula(z + 1e-6) - formula(z - 1e-6)) / 2e-6)
 
 
 def test_independent_draws_pass_and_those_of_another_law_do_not():
@@ -77,22 +80,30 @@ def test_each_sampler_spends_its_budget_on_the_right_law(sampler):
 def test_emcee_repeats_with_its_seed():
     settings = SETTINGS | {"evaluations": 200, "warmup": 5}
     first, second = (SAMPLERS["emcee_radial"](StudentT(3, 1), settings, rng()) for _ in range(2))
-    assert np.array_equal(first.draws, second.draws)
+    assert np.array_equal(first[0], second[0])
 
 
-@pytest.mark.filterwarnings("ignore:Too few")
-def test_the_sampler_called_sample_is_the_librarys():
-    law = StudentT(3, 1)
-    draws, evaluations = SAMPLERS["sample"](law, {"evaluations": 200}, rng().spawn(1)[0])
-    run = ru.sample(law.potential, np.zeros(3), law.gradient, draws=len(draws[0]), chains=1, seed=1)
-    assert np.array_equal(run.draws, draws)
-    assert run.evaluations == evaluations
+@pytest.mark.parametrize("guess", [1, 100])
+def test_sample_is_cut_or_repeated_to_meet_its_budget(monkeypatch, guess):
+    monkeypatch.setattr(budgeted, "_GUESS", guess)
+    draws, evaluations, run = budgeted.sample_for(
+        1000, StudentT(2, 5), np.ones(2), rng(), warmup=200
+    )
+    assert np.array_equal(draws, run.draws[:, : draws.shape[1]])
+    assert 1000 <= evaluations < 1050
+    assert evaluations / draws.shape[1] == pytest.approx(run.evaluations / run.draws.shape[1], 1e-3)
 
 
-def test_a_dropped_jacobian_is_marked_as_a_wrong_law(monkeypatch):
-    monkeypatch.setattr(radial, "log_jacobian", lambda *_: 0.0)
-    law = StudentT(3, 5)
-    assert not is_right(law, SAMPLERS["hmc_radial"](law, SETTINGS, rng()).draws)
+def test_warm_up_counts_against_a_budget():
+    case = SETTINGS | {"dim": 3, "nu": 5, "sampler": "hmc_radial", "budgets": [300, 30_000]}
+    within_warmup, after = distances(case, rng())
+    assert within_warmup == 1
+    assert after < 0.05
+
+
+def test_the_gain_and_its_error():
+    gain, error = log_ratio([1, 1], [10**-1.5, 10**-0.5])
+    assert (gain, error) == pytest.approx((2, 1))
 
 
 def approach(potential, start):

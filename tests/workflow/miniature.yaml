@@ -31,11 +31,14 @@ heavy_tails:
     cases:
       - {potential: cosh(z), leapfrog_steps: 10, limit: 50, starts: [4, 20]}
       - {potential: abs(z), leapfrog_steps: 10, limit: 200, starts: [8, 20]}
+  gain: {budgets: [3000], replicas: 2}
+  schedules: {trajectories: [2], radial_steps: [2], evaluations: 3000, replicas: 2}
   jobs: 1
 barriers:
   cos2: {cases: [{dim: 2, sigma: 1.1, radial_steps: 2, draws: 500}]}
   hubbard: {cases: [{slices: 1, sigma: 1.8, radial_steps: 1, draws: 300}]}
   scan: {sigmas: [0.5, 1.8, 6], draws: 300}
+  schedules: {trajectories: [2], radial_steps: [8], evaluations: 2e4, replicas: 2}
   jobs: 1
   analysis: {shown: 100}
 claims:

@@ -1,0 +1,34 @@
+"""What a scan over n0 and n_r says of the paper's advice to start with one of each."""
+
+import math
+from operator import itemgetter
+
+from scripts.common.findings import Finding
+from scripts.common.markdown import markdown_table, measured
+from scripts.common.records import Record
+from scripts.common.verdict import Claim
+
+
+def one_each_claim(name: str, lead: str, rows: list[Record]) -> Claim:
+    """Set n0 = n_r = 1 against the best other choice."""
+    one, *others = sorted(rows, key=lambda row: row["trajectories"] * row["radial_steps"])
+    best = max(others, key=itemgetter("efficiency"), default=one)
+    share = one["efficiency"] / best["efficiency"]
+    return Claim(
+        id=f"one_each_{name}",
+        where="Section 2",
+        finding=Finding.ONE_EACH,
+        statement=f"{lead} n0 = n_r = 1 is a good start, taken as a third of the best or more: its "
+        f"efficiency over that of n0 = {best['trajectories']}, n_r = {best['radial_steps']}",
+        relation="at least",
+        reading=1 / 3,
+        measured=share,
+        error=share * math.hypot(*(r["efficiency_error"] / r["efficiency"] for r in (one, best))),
+    )
+
+
+def schedule_table(rows: list[Record]) -> str:
+    """Return the scan for the docs, a column for each choice."""
+    header = [f"{row['trajectories']}, {row['radial_steps']}" for row in rows]
+    cells = [measured(row, "efficiency") for row in rows]
+    return markdown_table(["n0, n_r", *header], [["Efficiency", *cells]])
