@@ -3,28 +3,46 @@
 import math
 from collections.abc import Sequence
 
-from radial_updates._analysis.window import products_to_window
+import numpy as np
+
+from radial_updates._analysis.replicas import MANY
+from radial_updates._analysis.window import WindowedSum, products_to_window
 from radial_updates._types import Array
 
 #: Replicas whose Q is below this get a warning.
 SMALLEST_Q = 1e-3
 
+# A bias of C matters from this share of the relative scatter of chi^2 on.
+_RESOLVED = 0.3
 
-def q_value(deviations: Sequence[Array], window_factor: float) -> float:
+
+def q_value(
+    deviations: Sequence[Array], window_factor: float, gamma: Array, pooled: WindowedSum
+) -> float:
     """Return the chance of a larger chi^2 = sum_r n_r (mean_r - mean)^2 / C, with R - 1 degrees.
 
-    C is summed from deviations about each replica's own mean. Taken about the common mean it would
-    grow with the disagreement, and two replicas would keep Q near 0.07 however far apart they are.
+    C is summed from deviations about each replica's own mean. Taken about the common mean, as
+    ``gamma`` and ``pooled`` are, it would grow with the disagreement, and two replicas would keep
+    Q near 0.07 however far apart they are. But the own means of short replicas take a share of
+    about (2W + 1) / n_r out of C, and many replicas resolve that bias. They get the common C, if
+    its window has closed: their disagreement would keep it open.
     """
     lengths = [len(replica) for replica in deviations]
     means = [float(replica.mean()) for replica in deviations]
+    scatter = sum(length * mean**2 for length, mean in zip(lengths, means, strict=True))
+    count, length = len(lengths), sum(lengths) / len(lengths)
+    bias = (2 * pooled.window + 1) / length
+    if count >= MANY and pooled.closed and bias * math.sqrt(count / 2) > _RESOLVED:
+        # A replica of n_r values has only n_r - t pairs at lag t.
+        lags = np.arange(pooled.window + 1)
+        total = pooled.unbiased_total(sum(lengths)) - 2 * float(lags @ gamma[lags]) / length
+        least = gamma[0] if pooled.anticorrelated else pooled.total / 2
+        return chi_squared_tail(scatter / max(total, least), count - 1)
     within = [replica - mean for replica, mean in zip(deviations, means, strict=True)]
     _, summed = products_to_window(within, window_factor, max(lengths) // 2)
     if summed is None:
         return 0.0
-    scatter = sum(length * mean**2 for length, mean in zip(lengths, means, strict=True))
-    total = summed.unbiased_total(sum(lengths) / len(lengths))
-    return chi_squared_tail(scatter / total, len(lengths) - 1)
+    return chi_squared_tail(scatter / summed.unbiased_total(length), count - 1)
 
 
 def chi_squared_tail(chi_squared: float, freedom: int) -> float:

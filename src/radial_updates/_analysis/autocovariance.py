@@ -13,6 +13,10 @@ DIRECT_LAGS = 128
 # product over threads, which would make the last digits depend on the number of cores.
 _BLOCK = 4096
 
+# A long replica is summed as matrix products of tiles, which are as small for the same reasons.
+_TILE_ROWS, _TILE_WIDTH = 512, 16
+_LONG = 2**17
+
 # Values transformed at once, which bounds the FFT's scratch memory.
 _BATCH = 2**16
 
@@ -43,12 +47,28 @@ def mean_products(deviations: Sequence[Array], max_lag: int) -> Array:
 
 
 def _direct_sums(values: Array, max_lag: int) -> Array:
-    sums = np.zeros(max_lag + 1)
-    for start in range(0, len(values), _BLOCK):
+    sums, done = np.zeros(max_lag + 1), 0
+    if len(values) >= _LONG:
+        sums, done = _tiled_sums(values, max_lag)
+    for start in range(done, len(values), _BLOCK):
         block = values[start : start + _BLOCK]
         reach = _padded(values, start, len(block) + max_lag)
         sums += np.correlate(reach, block, "valid")
     return sums
+
+
+def _tiled_sums(values: Array, max_lag: int) -> tuple[Array, int]:
+    """Return the sums over all pairs that start in a whole tile, and where those tiles end.
+
+    With the values in the rows of X, and in those of Y from k values on, the diagonals of X^T Y
+    hold the products at lags near k.
+    """
+    size, shape = _TILE_ROWS * _TILE_WIDTH, (-1, _TILE_ROWS, _TILE_WIDTH)
+    done = (len(values) - max_lag - _TILE_WIDTH) // size * size
+    tiles = values[:done].reshape(shape).transpose(0, 2, 1)
+    shifts = range(0, max_lag + _TILE_WIDTH, _TILE_WIDTH)
+    products = np.hstack([(tiles @ values[k : k + done].reshape(shape)).sum(0) for k in shifts])
+    return np.array([products.trace(lag) for lag in range(max_lag + 1)]), done
 
 
 def _fourier_sums(values: Array, max_lag: int) -> Array:

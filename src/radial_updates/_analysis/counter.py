@@ -1,4 +1,4 @@
-"""Columns that count steps, in which a repeated or missing number betrays a restart."""
+"""Columns that count steps or time, in which a jump or a change of stride betrays a restart."""
 
 from dataclasses import dataclass
 
@@ -8,45 +8,75 @@ from radial_updates._types import Array
 
 _GLANCE = 64
 _REGULAR_SHARE = 0.75
+# Fractional times are rounded when they are saved, so their strides may differ by this share.
+_JITTER = 0.2
 
 
 @dataclass(frozen=True)
 class Counter:
-    """Whole numbers that mostly rise by ``step``, with the first ``fault`` at index ``place``."""
+    """Numbers that mostly rise by ``step``, with the first ``fault`` at index ``place``."""
 
     step: float
     fault: str = ""
     place: int = 0
+    #: Whether it ever fails to rise.
+    goes_back: bool = False
 
 
-def as_counter(values: Array) -> Counter | None:
-    """Return what the values count, or None if they are no counter."""
-    first = values[:_GLANCE]
-    if len(first) < 4 or not ((first == np.rint(first)) & (np.abs(first) < 2**53)).all():
+def as_counter(values: Array, is_time: bool = False) -> Counter | None:
+    """Return what the values count, or None if they are no counter.
+
+    Most strides of a counter equal the one before. If the values are known to be times, it is
+    enough that most of them rise.
+    """
+    if len(values) < 4 or not (is_time or _is_regular(values[:_GLANCE])):
         return None
-    step = float(np.sort(np.diff(first))[(len(first) - 1) // 2])
-    if step <= 0:
+    if not np.abs(values).max() < 2**53:
         return None
-    with np.errstate(all="ignore"):
-        irregular = np.diff(values) != step
-    if irregular.mean() >= 1 - _REGULAR_SHARE:
+    strides = np.diff(values)
+    if np.mean(strides > 0) < _REGULAR_SHARE or not (is_time or _is_regular(values)):
         return None
-    # Samplers often log step 1 and then every step-th: 1, 100, 200, ...
-    irregular[0] &= not (values[0] == 1 and values[1] == step > 1)
+    first = np.sort(strides[strides > 0][:_GLANCE])
+    step = float(first[(len(first) - 1) // 2])
+    slack = 0.0 if (values == np.rint(values)).all() else _JITTER * step
+    irregular = np.abs(strides - step) > slack
+    if slack and np.mean(np.abs(first - step) < slack / 10) < 0.3:
+        irregular = strides <= 0  # The time of an adaptive integrator has no stride.
+    # Programs log their first and last step whatever the stride: 1, 100, 200, ..., 950.
+    for end in (0, -1):
+        irregular[end] &= not 0 < strides[end] < step
     if not irregular.any():
         return Counter(step)
-    place = int(irregular.argmax()) + 1
-    before, after = values[place - 1 : place + 1]
-    if after == before:
-        fault = f"{after:.15g} is repeated"
-    elif after > before + step:
-        fault = f"{before + step:.15g} is missing ({after:.15g} follows {before:.15g})"
-    else:
-        fault = f"{after:.15g} follows {before:.15g}"
-    more = int(irregular.sum()) - 1
-    return Counter(step, fault + (f", the first of {more + 1} breaks" if more else ""), place)
+    goes_back = bool((strides <= 0).any())
+    place = int((strides <= 0 if goes_back else irregular).argmax())
+    # A new stride is one break, however long it lasts.
+    irregular[1:] &= ~irregular[:-1] | (np.abs(np.diff(strides)) > slack)
+    more = f", one of {irregular.sum()} breaks" if irregular.sum() > 1 else ""
+    return Counter(step, _fault(values[place:], step, slack) + more, place + 1, goes_back)
 
 
 def broken_counter_warning(counter: Counter, where: str) -> str:
     """Return the warning about a counter's fault, which lies at the place named."""
-    return f"broken counter: {where}: {counter.fault}; a restart may have doubled or lost rows"
+    cause = "doubled rows" if counter.goes_back else "lost rows or changed their spacing"
+    return f"broken counter: {where}: {counter.fault}; a restart may have {cause}"
+
+
+def _is_regular(values: Array) -> bool:
+    with np.errstate(all="ignore"):
+        strides = np.diff(values)
+        same = np.abs(np.diff(strides)) <= 1e-6 * strides[1:]
+    # A break spoils two comparisons.
+    return bool(np.mean(same & (strides[1:] > 0)) > 2 * _REGULAR_SHARE - 1)
+
+
+def _fault(values: Array, step: float, slack: float) -> str:
+    """Describe the break between the first two values."""
+    before, after = values[:2]
+    if after <= before:
+        back = f"{after:.15g} follows {before:.15g}, so it jumps back"
+        return f"{after:.15g} is repeated" if after == before else back
+    strides = np.diff(values[:6])
+    if len(strides) == 5 and np.ptp(strides) <= slack:
+        return f"the stride goes from {step:.6g} to {after - before:.6g} after {before:.15g}"
+    follows = f"{after:.15g} follows {before:.15g}"
+    return f"{before + step:.12g} is missing ({follows})" if after > before + step else follows

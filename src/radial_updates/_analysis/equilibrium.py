@@ -6,31 +6,33 @@ So each test takes its noise from what is left when the suspected fault is remov
 
 import math
 from collections.abc import Sequence
-from statistics import NormalDist
 
 import numpy as np
 
-from radial_updates._analysis.window import WINDOW_FACTOR, products_to_window
+from radial_updates._analysis.replicas import MANY
+from radial_updates._analysis.significance import noise, sigmas, threshold_for
 from radial_updates._types import Array
 
 # The tests see a replica as at most this many bin means, so they cost one pass over it.
 _BINS = 1024
 _FEWEST_VALUES = 32
-
-# The nominal chance that one test flags a healthy chain, shared out among the replicas.
-_FALSE_ALARM = 4e-4
+_LENGTH_IN_TAU = 40
 
 
-def equilibrium_warnings(deviations: Sequence[Array]) -> tuple[str, ...]:
+def equilibrium_warnings(deviations: Sequence[Array], tau_int: float) -> tuple[str, ...]:
     """Return a warning about the first replica found out of equilibrium, if there is one."""
     chains = {"the chain": deviations[0]}
     if len(deviations) > 1:
         # A drift that all replicas share may be too weak to show in any one of them.
         shortest = min(map(len, deviations))
-        average = np.mean([replica[:shortest] for replica in deviations], axis=0)
-        chains = {"the average of the replicas": average}
-        chains |= {f"replica {i}": replica for i, replica in enumerate(deviations, 1)}
-    threshold = -NormalDist().inv_cdf(_FALSE_ALARM / (2 * len(chains)))
+        average = deviations[0][:shortest].copy()
+        for replica in deviations[1:]:
+            average += replica[:shortest]
+        chains = {"the average of the replicas": average / len(deviations)}
+        # A short replica underrates its own noise, and among many of them one would be flagged.
+        needed = _LENGTH_IN_TAU * tau_int if len(deviations) >= MANY else 0
+        chains |= {f"replica {i}": d for i, d in enumerate(deviations, 1) if len(d) >= needed}
+    threshold = threshold_for(len(deviations) + (len(deviations) > 1))
     for name, chain in chains.items():
         if len(chain) < _FEWEST_VALUES:
             continue
@@ -55,7 +57,7 @@ def _cold_start(bins: Array, threshold: float) -> int:
     if reference.min() == reference.max():
         return 0
     reference = reference - offset
-    total, freedom = _noise(reference)
+    total, freedom = noise(reference)
     variance, running = reference.var(), np.concatenate([[0.0], np.cumsum(reference)])
     leading = np.cumsum(bins[:half] - offset)
     for length in sorted({min(2**k, half) for k in range(half.bit_length() + 1)}):
@@ -63,7 +65,7 @@ def _cold_start(bins: Array, threshold: float) -> int:
         record = np.abs(running[length:] - running[:-length]).max()
         error = math.sqrt(length * min(variance * length, total) + length**2 * total / half)
         excess = abs(leading[length - 1])
-        if excess <= 2 * record or _sigmas(excess, error, freedom) <= threshold + 0.5:
+        if excess <= 2 * record or sigmas(excess, error, freedom) <= threshold + 0.5:
             continue
         # One outlier among them moves their mean, but a cold start moves their median too.
         if abs(np.sort(bins[:length])[length // 2] - offset) * length > excess / 4:
@@ -87,24 +89,6 @@ def _drift(bins: Array) -> float:
     time = np.linspace(-1, 1, len(bins))
     time /= np.linalg.norm(time)
     slope = float(time @ bins)
-    total, freedom = _noise(bins - bins.mean() - slope * time)
+    total, freedom = noise(bins - bins.mean() - slope * time)
     # Rounding alone leaves a slope in a replica that is constant.
-    return _sigmas(slope, math.sqrt(total) + 1e-12 * np.abs(bins).max(), freedom)
-
-
-def _noise(deviations: Array) -> tuple[float, float]:
-    """Return the summed autocovariance C, and the degrees of freedom to which it is known."""
-    n = len(deviations)
-    gamma, summed = products_to_window([deviations], WINDOW_FACTOR, n // 2)
-    if summed is None:
-        return 0.0, n
-    # An anticorrelated chain gets the noise of an independent one, which errs on the quiet side.
-    return max(summed.unbiased_total(n), gamma[0]), n / (2 * summed.window + 1)
-
-
-def _sigmas(difference: float, error: float, freedom: float) -> float:
-    """Return the normal deviate that is about as rare as Student's t = difference / error."""
-    if error == 0:
-        return math.inf if difference else 0.0
-    t = min(abs(difference / error), 1e100)
-    return math.sqrt(max(freedom - 0.5, 0.5) * math.log1p(t * t / freedom))
+    return sigmas(slope, math.sqrt(total) + 1e-12 * np.abs(bins).max(), freedom)

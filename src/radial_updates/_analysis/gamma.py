@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 from radial_updates._analysis.agreement import q_value
 from radial_updates._analysis.autocovariance import mean_products
 from radial_updates._analysis.diagnostics import chain_warnings, counter_warnings
-from radial_updates._analysis.replicas import as_replicas, centre
+from radial_updates._analysis.replicas import MANY, as_replicas, centre
 from radial_updates._analysis.window import (
     WINDOW_FACTOR,
     WindowedSum,
+    has_decayed,
     products_to_window,
     windowed_sum,
 )
@@ -88,10 +89,14 @@ def gamma_method(
     gamma, summed = products_to_window(chain.deviations, window_factor, max(lengths) // 2)
     if summed is None:
         return _constant(sum(lengths), chain.mean)
+    if len(replicas) >= MANY and has_decayed(gamma, summed, sum(lengths)):
+        # Wolff's window grows with the number of values, and soon outgrows short replicas.
+        summed = replace(summed, closed=True)
     estimate = _estimate(gamma, summed, sum(lengths), chain.mean, chain.unit)
-    q = q_value(chain.deviations, window_factor) if len(replicas) > 1 else None
+    q = q_value(chain.deviations, window_factor, gamma, summed) if len(replicas) > 1 else None
     warnings = counter_warnings(replicas) or (
-        chain_warnings(replicas, chain, gamma[0], estimate.tau_int, q) + estimate.warnings
+        chain_warnings(replicas, chain, gamma[0], estimate.tau_int, estimate.window, q)
+        + estimate.warnings
     )
     return replace(estimate, warnings=warnings, q_value=q)
 

@@ -1,6 +1,7 @@
 """Turn what a user passes as a series into checked, centred replicas."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +12,8 @@ from radial_updates._types import Array
 
 #: The fewest values in a replica.
 SHORTEST = 8
+#: So many replicas tell about each other what each may be too short to tell.
+MANY = 8
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,8 @@ class Centred:
     unit: float
     #: The largest absolute deviation.
     largest: float
+    #: The lowest and the highest value.
+    ends: tuple[float, float]
 
 
 def as_replicas(series: Any) -> list[Array]:
@@ -65,7 +70,8 @@ def centre(replicas: list[Array]) -> Centred:
         replicas = [replica / unit for replica in replicas]
     mean = float(sum(replica.sum() for replica in replicas)) / sum(map(len, replicas))
     largest = max((high - origin) / unit - mean, mean - (low - origin) / unit)
-    return Centred([replica - mean for replica in replicas], origin + unit * mean, unit, largest)
+    deviations = [replica - mean for replica in replicas]
+    return Centred(deviations, origin + unit * mean, unit, largest, (low, high))
 
 
 def _as_floats(values: Any) -> Array:
@@ -95,6 +101,6 @@ def _rows(array: Array) -> list[Array]:
     return list(array)
 
 
-def replica_name(index: int, replicas: list[Array]) -> str:
+def replica_name(index: int, replicas: Sequence[Array]) -> str:
     """Return what messages call a replica."""
     return "the series" if len(replicas) == 1 else f"replica {index + 1}"

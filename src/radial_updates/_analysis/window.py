@@ -65,6 +65,12 @@ def products_to_window(
         lags = DIRECT_LAGS if lags < DIRECT_LAGS else 64 * lags
 
 
+def has_decayed(gamma: Array, summed: WindowedSum, n: int) -> bool:
+    """Tell whether rho at the last lag is below 0.05 within its noise, and below 0.2 anyway."""
+    noise = math.sqrt(2 * max(summed.total / gamma[0], 1) / n)
+    return bool(abs(gamma[-1]) < min(0.05 + 2 * noise, 0.2) * gamma[0])
+
+
 def _automatic_window(rho: Array, n: int, window_factor: float) -> tuple[int, bool]:
     """Return the first W with exp(-W / tau) < tau / sqrt(W n), and whether there is one.
 

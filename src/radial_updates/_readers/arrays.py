@@ -1,4 +1,4 @@
-"""Read chains from NumPy's files, our own among them, and from emcee's HDF5 backend."""
+"""Read chains from NumPy's files, our own among them."""
 
 import io
 import math
@@ -13,10 +13,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from radial_updates._errors import InputError
-from radial_updates._readers.chain import ChainFile, Column, check_size, distinct
+from radial_updates._readers.chain import MAX_COLUMNS, ChainFile, Column, check_size, distinct
+from radial_updates._readers.foreign import zip_refusal
 from radial_updates._storage.store import HEADER, load_chains
 
-_DAMAGE = (
+# The header names each field of a structured array, and NumPy's own limit ends at a few hundred.
+_MAX_HEADER = 64 * MAX_COLUMNS
+
+DAMAGE = (
     ValueError,
     EOFError,
     RuntimeError,
@@ -31,12 +35,12 @@ def read_npy(data: bytes, name: str, time_axis: int | None, notes: list[str]) ->
     """Return the columns of one array."""
     try:
         _check_header(io.BytesIO(data), name)
-        array = np.load(io.BytesIO(data), allow_pickle=False)
+        array = _read_array(io.BytesIO(data))
     except InputError:
         raise
-    except _DAMAGE as error:
-        raise _damaged(name, error) from None
-    return _chain_file(name, _columns("", array, time_axis, name, notes), notes)
+    except DAMAGE as error:
+        raise damaged(name, error) from None
+    return array_file(name, _columns("", array, time_axis, name, notes), notes)
 
 
 def read_npz(data: bytes, name: str, time_axis: int | None, notes: list[str]) -> ChainFile:
@@ -46,56 +50,20 @@ def read_npz(data: bytes, name: str, time_axis: int | None, notes: list[str]) ->
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = [member for member in archive.namelist() if member.endswith(".npy")]
             if not members:
-                raise InputError(
-                    f"{name} is a zip file or a workbook: unpack it, or save it as CSV"
-                )
+                raise zip_refusal(archive.namelist(), name)
             sizes = [_check_header(archive.open(member), name) for member in members]
             check_size(name, sum(sizes) / len(sizes), len(sizes))
             if f"{HEADER}.npy" in members:
                 return _own_chains(name, notes)
-            arrays = {
-                m.removesuffix(".npy"): np.lib.format.read_array(archive.open(m)) for m in members
-            }
+            arrays = {m.removesuffix(".npy"): _read_array(archive.open(m)) for m in members}
     except InputError:
         raise
-    except _DAMAGE as error:
+    except DAMAGE as error:
         if ours:
             load_chains(Path(name))
-        raise _damaged(name, error) from None
+        raise damaged(name, error) from None
     columns = [c for key in arrays for c in _columns(key, arrays[key], time_axis, name, notes)]
-    return _chain_file(name, columns, notes)
-
-
-def read_hdf5(data: bytes, name: str, notes: list[str]) -> ChainFile:
-    """Return each parameter and the log-probability of an emcee run, with walkers as replicas."""
-    try:
-        import h5py
-    except ImportError:
-        raise InputError(
-            f"{name} is HDF5, which needs: pip install 'radial-updates[hdf5]'"
-        ) from None
-    columns: list[Column] = []
-    try:
-        with h5py.File(io.BytesIO(data), "r") as file:
-            stored = (key for key in file if isinstance(file.get(key, getlink=True), h5py.HardLink))
-            runs = [key for key in stored if "iteration" in file[key].attrs]
-            for run in runs:
-                # emcee reserves rows for the whole run, and those not yet reached hold zeros.
-                group, steps = file[run], int(file[run].attrs["iteration"])
-                _, walkers, dim = group["chain"].shape
-                check_size(name, steps * walkers, len(columns) + dim + 1)
-                prefix = f"{run}/" if len(runs) > 1 else ""
-                for number, values in enumerate(group["chain"][:steps].T, 1):
-                    columns.append(_column(f"{prefix}{number}", values))
-                columns.append(_column(f"{prefix}log_prob", group["log_prob"][:steps].T))
-    except InputError:
-        raise
-    except (OSError, KeyError, TypeError, AttributeError, *_DAMAGE) as error:
-        raise _damaged(name, error) from None
-    if not columns:
-        raise InputError(f"{name} is HDF5, but not from emcee's backend: save the chain as .npy")
-    notes.append("emcee's walkers are pooled as replicas, although they are not quite independent")
-    return _chain_file(name, columns, notes)
+    return array_file(name, columns, notes)
 
 
 def _own_chains(name: str, notes: list[str]) -> ChainFile:
@@ -109,20 +77,23 @@ def _own_chains(name: str, notes: list[str]) -> ChainFile:
             f"({', '.join(stored.summaries) or 'none'})"
         )
     columns = [
-        _column(".".join([key, *(str(i + 1) for i in index)]), values[index])
+        array_column(".".join([key, *(str(i + 1) for i in index)]), values[index])
         for key, values in stored.series.items()
         for index in np.ndindex(values.shape[:-2])
     ]
-    return _chain_file(name, columns, notes)
+    return array_file(name, columns, notes)
+
+
+def _read_array(stream: IO[bytes]) -> NDArray[Any]:
+    return np.lib.format.read_array(stream, allow_pickle=False, max_header_size=_MAX_HEADER)
 
 
 def _check_header(stream: IO[bytes], name: str) -> int:
     """Return the number of values that an array declares, refusing it before it is allocated."""
     formats = np.lib.format
     old = formats.read_magic(stream) == (1, 0)
-    shape, _, dtype = (formats.read_array_header_1_0 if old else formats.read_array_header_2_0)(
-        stream
-    )
+    read_header = formats.read_array_header_1_0 if old else formats.read_array_header_2_0
+    shape, _, dtype = read_header(stream, max_header_size=_MAX_HEADER)
     if dtype.hasobject:
         raise InputError(f"{name} holds pickled objects, which are never loaded: save plain arrays")
     length = max(shape, default=1)
@@ -142,7 +113,7 @@ def _columns(
         notes.append(f"skipped {label}, of shape {array.shape} and type {array.dtype}")
         return []
     if array.ndim == 1:
-        return [_column(key, array)]
+        return [array_column(key, array)]
     axis = int(array.shape[1] >= array.shape[0]) if time_axis is None else time_axis
     if array.ndim == 2:
         axes = ("(step, column)", "(replica, step)")[axis]
@@ -154,20 +125,23 @@ def _columns(
         notes.append(f"read {label}, of shape {array.shape}, as {axes}; --time-axis changes that")
     check_size(name, table[0].size, len(table))
     if len(table) == 1:
-        return [_column(key, table[0])]
-    return [_column(f"{key}.{i}" if key else str(i), part) for i, part in enumerate(table, 1)]
+        return [array_column(key, table[0])]
+    return [array_column(f"{key}.{i}" if key else str(i), part) for i, part in enumerate(table, 1)]
 
 
-def _column(name: str, values: NDArray[Any]) -> Column:
+def array_column(name: str, values: NDArray[Any]) -> Column:
+    """Return a column of one series, or of a replica in each row."""
     return Column(name, np.atleast_2d(np.ascontiguousarray(values, dtype=float)))
 
 
-def _chain_file(name: str, columns: list[Column], notes: list[str]) -> ChainFile:
+def array_file(name: str, columns: list[Column], notes: list[str]) -> ChainFile:
+    """Return a file of the columns, under distinct names."""
     if not columns:
         raise InputError(f"{name} holds no series of real numbers: {'; '.join(notes)}")
     names = distinct([column.name for column in columns])
     return ChainFile(name, [replace(c, name=n) for c, n in zip(columns, names, strict=True)], notes)
 
 
-def _damaged(name: str, error: Exception) -> InputError:
+def damaged(name: str, error: Exception) -> InputError:
+    """Return the error about a file that its library could not read."""
     return InputError(f"{name} is truncated or damaged ({error})")

@@ -1,6 +1,7 @@
 """What the readers of users' files return, and the sizes past which they refuse."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,8 @@ MAX_LENGTH = 50_000_000
 #: In all columns together.
 MAX_VALUES = 200_000_000
 
+_LISTED = 20
+
 
 @dataclass(frozen=True)
 class Dialect:
@@ -26,6 +29,8 @@ class Dialect:
     skip_lines: int = 0
     encoding: str | None = None
     time_axis: int | None = None
+    #: The first and the last run of a LAMMPS log, counted from 1.
+    runs: tuple[int, int] | None = None
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,22 @@ class Column:
     values: Array
     #: The text of the first cells that hold no number, by line.
     texts: dict[int, str] = field(default_factory=dict)
+    #: The text of every cell, in a column of labels that recur.
+    words: NDArray[np.object_] | None = None
+    #: The line of each value, where they are only some of the file's rows.
+    lines: NDArray[np.int32] | None = None
+
+    def at(
+        self, rows: NDArray[np.intp] | slice, lines: NDArray[np.int32] | None = None
+    ) -> "Column":
+        """Return some of the rows. Given the table's ``lines``, they remember their own."""
+        lines = self.lines if lines is None else lines
+        return replace(
+            self,
+            values=self.values[:, rows],
+            words=None if self.words is None else self.words[rows],
+            lines=None if lines is None else lines[rows],
+        )
 
 
 @dataclass(frozen=True)
@@ -51,6 +72,10 @@ class ChainFile:
     weights: str | None = None
     #: The name of the column that tells this chain from the others in its table.
     split_by: str | None = None
+    #: The number of walkers whose rows take turns, where the file's format says so.
+    walkers: int | None = None
+    #: Reasons to doubt the result for any column.
+    warnings: tuple[str, ...] = ()
 
 
 def check_size(name: str, length: float, columns: int) -> None:
@@ -79,6 +104,16 @@ def distinct(names: list[str]) -> list[str]:
             name = f"{name} ({number})"
         found[name] = None
     return list(found)
+
+
+def component(name: str, labels: Sequence[str]) -> str:
+    """Return the name of one component of a variable."""
+    return f"{name}[{', '.join(labels)}]" if labels else name
+
+
+def listed(names: list[str]) -> str:
+    """Return the first few names, for a message."""
+    return ", ".join(names[:_LISTED]) + (", ..." if len(names) > _LISTED else "")
 
 
 def excerpt(text: str, width: int = 40) -> str:

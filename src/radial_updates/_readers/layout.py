@@ -2,10 +2,12 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 from radial_updates._errors import InputError
 from radial_updates._readers.cells import SPACE, comment_text, filled, is_missing, is_number, split
 from radial_updates._readers.chain import Dialect, check_size, distinct, excerpt
+from radial_updates._readers.names import commented_names
 from radial_updates._readers.punctuation import find_decimal, find_delimiter, usual_width
 from radial_updates._readers.source import legible
 
@@ -14,7 +16,6 @@ _SAMPLE_ROWS = 200
 _SAMPLE_CHARACTERS = 100_000
 
 _DECIMALS = re.compile(r"\b\d+\W\d{3}")
-_PLUMED_FIELDS = "#! FIELDS "
 _RULE_OR_UNITS = re.compile(r"[-=_+|:*~\s,;]*|(?:[\s,;\"]*(?:\[[^\]]*\]|\([^)]*\)))+[\s,;\"]*")
 
 
@@ -44,7 +45,7 @@ def find_layout(head: list[str], dialect: Dialect, name: str, notes: list[str]) 
     width = max(filled(row) for row in table if len(row) == width)
     check_size(name, 0, width)
     decimal = find_decimal(table, delimiter, dialect, name)
-    shape = _Shape(delimiter, width, _numeric_columns(table, width))
+    shape = _Shape(delimiter, width, _numeric_columns(table, width), _has_row_labels(table))
     if not shape.numeric:
         raise InputError(
             f"{name}: found no column of numbers in rows such as {excerpt(legible(rows[-1]))}. "
@@ -58,9 +59,13 @@ def find_layout(head: list[str], dialect: Dialect, name: str, notes: list[str]) 
             f"{skipped[-1] + 1}: {excerpt(legible(head[skipped[-1]].strip()))}"
         )
     if header is not None:
-        names = shape.names(head[header]) or []
+        names = shape.names(head[header]) or shape.beside_labels(head[header]) or []
+        if not shape.names(head[header]):
+            notes.append(f"line {header + 1} has no name for the first column, taken as row labels")
+    elif dialect.header is False:
+        names = []
     else:
-        names = [] if dialect.header is False else _commented_names(head[:start], shape)
+        names = commented_names(head[:start], width, shape.names, notes)
     if names != (readable := [legible(name) for name in names]):
         notes.append(
             "the header is not UTF-8 and was read as Windows-1252; --encoding changes that"
@@ -74,6 +79,7 @@ class _Shape:
     delimiter: str
     width: int
     numeric: list[int]
+    labelled: bool
 
     def cells(self, line: str) -> list[str] | None:
         """Return the cells in the numeric columns, if the line is as wide as the table."""
@@ -113,6 +119,20 @@ class _Shape:
         options += [split(line, ",")] if self.delimiter == SPACE else []
         return next((cells for cells in options if filled(cells) == len(cells) == self.width), None)
 
+    def beside_labels(self, line: str) -> list[str] | None:
+        """Return the names in a header that has none for the labels of the rows, as R writes."""
+        cells = split(line, self.delimiter)
+        fits = self.labelled and filled(cells) == len(cells) == self.width - 1
+        return ["", *cells] if fits and not any(map(is_number, cells)) else None
+
+
+def _has_row_labels(table: list[list[str]]) -> bool:
+    """Tell whether the rows start with distinct words, or with whole numbers that rise."""
+    cells = [row[0] for row in table if row]
+    if all(cell.isdecimal() and len(cell) < 19 for cell in cells):
+        return all(int(a) < int(b) for a, b in pairwise(cells))
+    return len(set(cells)) == len(cells) and not any(map(is_number, cells))
+
 
 def _sample(lines: list[str]) -> list[str]:
     """Return rows from the end of the head, where titles are over. The very last may be cut."""
@@ -147,6 +167,8 @@ def _find_start(
     if rows < len(above):
         start = above[rows]
     header = _find_header(head, above[:rows], shape)
+    if header is None and start - 1 in above and shape.beside_labels(head[start - 1]):
+        header = start - 1
     if header is not None:
         damaged = [i for i in above if i > header and shape.is_damaged_row(head[i])]
         return min([start, *damaged]), header
@@ -194,18 +216,3 @@ def _numbers_columns(cells: list[str], following: list[list[str]]) -> bool:
     labels = cells[index:]
     whole = any(cell.lstrip("-").isdigit() for row in following for cell in row[index:])
     return labels == [str(k) for k in range(len(labels))] and not whole
-
-
-def _commented_names(preamble: list[str], shape: _Shape) -> list[str]:
-    """Return the names in the last comment above the table, if it has one for each column."""
-    if preamble and preamble[0].startswith(_PLUMED_FIELDS):
-        preamble = ["#" + preamble[0].removeprefix(_PLUMED_FIELDS)]
-    # The @ lines of GROMACS's .xvg files are commands for a plotting program.
-    texts = (comment_text(line) for line in preamble if not line.startswith("@"))
-    comments = [text for text in texts if text and re.search(r"\w", text)]
-    if not comments or re.search(r"\s=|=\s|:\s", comments[-1]):
-        return []
-    line = comments[-1].lstrip()
-    names = shape.names(line) or []
-    is_prose = shape.width == 1 and len(line.split()) > 1
-    return [] if is_prose or len(names) != shape.width or all(map(is_number, names)) else names

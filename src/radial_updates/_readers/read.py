@@ -14,10 +14,12 @@ def read_chain(source: str, dialect: Dialect) -> ChainFile:
         if dialect.time_axis == 1:
             raise InputError(f"{name} is text, in which each row is a step: omit --time-axis")
         return read_text(data, name, dialect, notes)
+    if dialect.runs:
+        raise InputError(f"{name} is no LAMMPS log: omit --run")
 
-    from radial_updates._readers import arrays
+    from radial_updates._readers import arrays, hdf5
 
     if data.startswith(b"\x89HDF"):
-        return arrays.read_hdf5(data, name, notes)
+        return hdf5.read_hdf5(data, name, notes)
     read = arrays.read_npz if data.startswith(b"PK") else arrays.read_npy
     return read(data, name, dialect.time_axis, notes)

@@ -7,7 +7,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from radial_updates._errors import InputError
-from radial_updates._readers.cells import MINUS, SPACE, TRUTH, comment_text, filled, number, split
+from radial_updates._readers.cells import (
+    MINUS,
+    SPACE,
+    TRUTH,
+    comment_text,
+    filled,
+    is_missing,
+    is_number,
+    number,
+    split,
+)
 from radial_updates._readers.chain import ChainFile, Column, check_size, excerpt
 from radial_updates._readers.ending import count_summaries, is_cut
 from radial_updates._readers.layout import Layout
@@ -132,7 +142,7 @@ class Rows:
         rows, places = [], []
         for line, place in zip(lines, numbers.tolist(), strict=True):
             cells = split(line, self.layout.delimiter)
-            if not filled(cells) <= self.width <= len(cells):
+            if not filled(cells) <= self.width <= len(cells) or self._continues_footer(cells):
                 self._misfits.append((place, line))
                 if len(self._misfits) > _REMEMBERED:
                     self._refuse_misfit_before(math.inf)
@@ -146,6 +156,11 @@ class Rows:
             places.append(place)
         self._choose_converters(split(lines[-1], self.layout.delimiter)[: self.width])
         return np.array(rows, dtype=float), np.array(places, dtype=np.int32)
+
+    def _continues_footer(self, cells: list[str]) -> bool:
+        """Tell whether a line below a misfit is prose that happens to fit the table."""
+        words = [cell for cell in cells if cell and not is_number(cell) and not is_missing(cell)]
+        return bool(self._misfits) and not is_number(cells[0]) and 2 * len(words) >= self.width
 
     def _choose_converters(self, cells: list[str]) -> None:
         for column, cell in enumerate(cells):

@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 from radial_updates._analysis.counter import as_counter, broken_counter_warning
 from radial_updates._errors import InputError
 from radial_updates._readers.cells import is_missing, is_number
-from radial_updates._readers.chain import ChainFile, Column, check_size, excerpt
+from radial_updates._readers.chain import ChainFile, Column, check_size, excerpt, listed
+from radial_updates._readers.clock import named_clock
 from radial_updates._types import Array
-
-_LISTED = 20
 
 
 @dataclass(frozen=True)
@@ -49,15 +48,35 @@ class Selection:
             )
         return list(np.ascontiguousarray(values[:, self.discard :: self.thin]))
 
-    def broken_counters(self) -> list[str]:
-        """Return a warning for each column that counts steps and repeats or skips a number."""
-        warnings, first = [], self._first_row()
-        for column in self.columns.values():
-            counter = as_counter(column.values[0, first:])
-            if counter and counter.fault:
+    def warnings(self) -> list[str]:
+        """Return the file's own warnings, and one for each column of steps or times that breaks."""
+        first, clock = self._first_row(), named_clock(self.file)
+        counters = {
+            name: as_counter(column.values[0, first:], self._tells_time(column, clock))
+            for name, column in self.columns.items()
+        }
+        # Beside a clock, a column that rises unevenly is a total, such as the time elapsed.
+        timed = clock is not None and counters[clock.name] is not None
+        warnings = list(self.file.warnings)
+        for name, counter in counters.items():
+            column = self.columns[name]
+            if counter and counter.fault and (counter.goes_back or column is clock or not timed):
                 where = _place(self.file, column, 0, first + counter.place)
                 warnings.append(broken_counter_warning(counter, where))
         return warnings
+
+    def _tells_time(self, column: Column, clock: Column | None) -> bool:
+        """Tell whether a column is the clock, or else the first and rises by whole steps."""
+        if clock is not None or column is not self.file.columns[0] or len(self.columns) == 1:
+            return column is clock
+        head = column.values[0, :1000]
+        if len(head) < 16 or not np.isfinite(head).all():
+            return False
+        strides = np.diff(head)
+        if np.mean(strides > 0) < 0.9:
+            return False
+        strides = strides[strides > 0] / strides[strides > 0].min()
+        return bool(np.mean(np.abs(strides - np.rint(strides)) < 0.01) > 0.9)
 
     def _first_row(self) -> int:
         if self.repeats is None:
@@ -81,6 +100,13 @@ def select(file: ChainFile, weights: str | None, discard: int, thin: int) -> Sel
     return Selection(file, columns, discard, thin, repeats)
 
 
+def find_columns(file: ChainFile, wanted: str) -> list[str]:
+    """Return the name of a column, or those of all components of a variable."""
+    names = [column.name for column in file.columns]
+    parts = [name for name in names if name.startswith(f"{wanted}[")]
+    return parts if parts and wanted not in names else [find_column(file, wanted)]
+
+
 def find_column(file: ChainFile, wanted: str) -> str:
     """Return the name of the column that has this name, or else this number."""
     names = [column.name for column in file.columns]
@@ -94,11 +120,6 @@ def find_column(file: ChainFile, wanted: str) -> str:
         + (f" (did you mean {close[0]!r}?)" if close else "")
         + f". Its columns, numbered from 1 to {len(names)}, are {listed(names)}"
     )
-
-
-def listed(names: list[str]) -> str:
-    """Return the first few names, for a message."""
-    return ", ".join(names[:_LISTED]) + (", ..." if len(names) > _LISTED else "")
 
 
 def is_label(column: Column) -> bool:
@@ -138,15 +159,20 @@ def _unused_weights(file: ChainFile) -> str | None:
     return None
 
 
+def _line(file: ChainFile, column: Column, row: int) -> int | None:
+    lines = file.lines if column.lines is None else column.lines
+    return None if lines is None else int(lines[row])
+
+
 def _place(file: ChainFile, column: Column, replica: int, row: int) -> str:
-    if file.lines is not None:
-        return f"{file.name}, line {file.lines[row]}, column {column.name}"
+    if (line := _line(file, column, row)) is not None:
+        return f"{file.name}, line {line}, column {column.name}"
     of_replica = f" of replica {replica + 1}" if len(column.values) > 1 else ""
     return f"{file.name}, column {column.name}, index {row}{of_replica}"
 
 
 def _bad_cell(file: ChainFile, column: Column, replica: int, row: int, count: int) -> InputError:
-    text = None if file.lines is None else column.texts.get(int(file.lines[row]))
+    text = column.texts.get(_line(file, column, row) or 0)
     if text is None:
         cause = f"{column.values[replica, row]} is not a finite number"
     elif text == column.name:

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from radial_updates._errors import InputError
 from radial_updates._readers.chain import MAX_BYTES, MAX_LENGTH
+from radial_updates._readers.foreign import refuse_known_binary, refuse_other_than_table
 
 STDIN = "-"
 
@@ -26,7 +27,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_OTHER_FORMATS = {b"BZh9": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
 _BROKEN_CELL = re.compile(r'"(?<![^,;\t\n]")[^"\n]*(?:\n[^"\n]*){1,4}"(?:[,;\t].*)?$', re.M)
 _UNDECODED = re.compile("[\udc80-\udcff]")
@@ -62,9 +62,7 @@ def read_bytes(source: str, notes: list[str]) -> bytes:
         raise InputError(f"{name}: the gzip data is damaged ({error})") from None
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror or error}") from None
-    for magic, kind in _OTHER_FORMATS.items():
-        if data.startswith(magic):
-            raise InputError(f"{name} is compressed with {kind}: unpack it, or pipe it in unpacked")
+    refuse_known_binary(data, name)
     return data
 
 
@@ -77,10 +75,8 @@ def read_chunks(data: bytes, name: str, encoding: str | None) -> Iterator[Chunk]
     try:
         stream = io.TextIOWrapper(io.BytesIO(data), encoding, errors="surrogateescape")
         while text := stream.read(_CHUNK) + stream.readline():
-            if first == 1 and "\0" in text[:1024].rstrip("\0"):
-                raise InputError(
-                    f"{name} is not text, .npy, .npz or HDF5. If it is text, give its --encoding"
-                )
+            if first == 1:
+                refuse_other_than_table(text, data, name)
             *whole, rest = _tidied(text).split("\n")
             yield Chunk(first, whole)
             first += len(whole)
@@ -90,6 +86,12 @@ def read_chunks(data: bytes, name: str, encoding: str | None) -> Iterator[Chunk]
         raise InputError(f"--encoding: {encoding!r} is not a known text encoding") from None
     except UnicodeError as error:
         raise InputError(f"{name} is not valid {encoding} ({error}): give --encoding") from None
+
+
+def companion_lines(path: Path) -> list[str]:
+    """Return the lines that are not empty in a small file that describes a chain."""
+    chunks = read_chunks(read_bytes(str(path), []), str(path), None)
+    return [legible(line) for chunk in chunks for line in chunk.lines if line.strip()]
 
 
 def legible(text: str) -> str:

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -30,7 +31,7 @@ def register(subparsers: Any) -> None:
         help="mean, error and autocorrelation time of your own chains",
         description="Estimate the mean, its error and the integrated autocorrelation time of each\n"
         "column with Wolff's Gamma method. Reads delimited text, CmdStan and Cobaya/GetDist\n"
-        "chains, .npy, .npz and emcee's HDF5, gzipped or not.",
+        "chains, CODA, LAMMPS logs, .npy, .npz, emcee's HDF5 and ArviZ's NetCDF, gzipped or not.",
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
@@ -91,6 +92,14 @@ def _add_reading_options(add: Callable[..., object]) -> None:
     add("--skip-lines", type=count(0), default=0, metavar="N", help="ignore the first N lines")
     add("--encoding", metavar="NAME", help="the text's encoding, such as cp1251")
     add("--weights", metavar="NAME|N|none", help="the column that counts the repeats of each row")
+    add("--walkers", type=count(1), metavar="N", help="the rows take turns among N replicas")
+    add(
+        "--run",
+        type=_runs,
+        dest="runs",
+        metavar="N|N-M",
+        help="the run of a LAMMPS log, or several to join (default: the last)",
+    )
     add(
         "--time-axis",
         type=int,
@@ -109,6 +118,14 @@ def _positive(text: str) -> float:
     if not 0 < number(text) < math.inf:
         raise argparse.ArgumentTypeError(f"must be a finite number above 0, not {text!r}")
     return float(text)
+
+
+def _runs(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"([0-9]{1,9})(?:-([0-9]{1,9}))?", text)
+    first, last = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
+    if not 1 <= first <= last:
+        raise argparse.ArgumentTypeError(f"must be a number from 1, or such as 2-5, not {text!r}")
+    return first, last
 
 
 def _delimiter(text: str) -> str:

@@ -1,5 +1,6 @@
 """Read the files, analyse each column, and report."""
 
+import re
 import sys
 from argparse import Namespace
 from pathlib import Path
@@ -8,14 +9,17 @@ from radial_updates._analysis.replicas import SHORTEST
 from radial_updates._cli.analyse.output import print_notes, print_refusals, print_results, printable
 from radial_updates._cli.analyse.results import analyse_column
 from radial_updates._errors import InputError
-from radial_updates._readers.chain import Dialect, check_size, check_total, excerpt
+from radial_updates._readers.chain import Dialect, check_size, check_total, excerpt, listed
 from radial_updates._readers.read import read_chain
-from radial_updates._readers.selection import Selection, find_column, is_label, listed, select
+from radial_updates._readers.selection import Selection, find_column, find_columns, is_label, select
 from radial_updates._readers.source import STDIN, display_name
 from radial_updates._readers.stacked import unstack
 
 #: A very short table with more columns than this has probably been saved transposed.
 _WIDEST = 50
+_MOST_WARNINGS = 8
+# A comma between brackets belongs to the name of a component.
+_BETWEEN_NAMES = re.compile(r",(?![^\[\]]*\])")
 
 
 def run(arguments: Namespace) -> int:
@@ -39,11 +43,11 @@ def _analyse(arguments: Namespace) -> int:
     check_size(listed([each.file.name for each in files]), steps / len(names), len(names))
 
     data_sets = by_source if arguments.compare else [files]
-    restarts = [[w for each in group for w in each.broken_counters()] for group in data_sets]
+    doubts = [_file_warnings(group) for group in data_sets]
     results = [
         analyse_column(group, name, arguments.window_factor, warnings)
         for name in names
-        for group, warnings in zip(data_sets, restarts, strict=True)
+        for group, warnings in zip(data_sets, doubts, strict=True)
     ]
     if any(result.estimate for result in results):
         print_results(results, notes, arguments.format, arguments.compare)
@@ -52,6 +56,11 @@ def _analyse(arguments: Namespace) -> int:
 
             print_notes(save_plot(results, arguments.plot, arguments.compare))
     return 2 if print_refusals(results) else 0
+
+
+def _file_warnings(files: list[Selection]) -> list[str]:
+    """Return each warning once, and only the first few: walkers or chains often share a fault."""
+    return list(dict.fromkeys(w for each in files for w in each.warnings()))[:_MOST_WARNINGS]
 
 
 def _read(arguments: Namespace) -> list[list[Selection]]:
@@ -68,6 +77,7 @@ def _read(arguments: Namespace) -> list[list[Selection]]:
         skip_lines=arguments.skip_lines,
         encoding=arguments.encoding,
         time_axis=arguments.time_axis,
+        runs=arguments.runs,
     )
     files, seen, values = [], set(), 0
     for source in sources:
@@ -86,7 +96,7 @@ def _read(arguments: Namespace) -> list[list[Selection]]:
         values += sum(column.values.size for column in file.columns)
         check_total(f"the files up to {file.name}", values)
         steps = arguments.weights, arguments.discard, arguments.thin
-        files.append([select(chain, *steps) for chain in unstack(file)])
+        files.append([select(chain, *steps) for chain in unstack(file, arguments.walkers)])
     return files
 
 
@@ -94,16 +104,16 @@ def _chosen(files: list[Selection], wanted: list[str] | None) -> list[str]:
     """Return the names of the columns asked for, which every file must have."""
     names: dict[str, None] = {}
     for option in wanted or []:
-        for word in [option] if option in files[0].columns else option.split(","):
-            name = find_column(files[0].file, word)
-            for each in files[1:]:
-                if name not in each.columns:
-                    other = find_column(each.file, word)
-                    raise InputError(
-                        f"column {word} is {name!r} in {files[0].file.name}, but {other!r} in "
-                        f"{each.file.name}: give the files the same header"
-                    )
-            names[name] = None
+        for word in [option] if option in files[0].columns else _BETWEEN_NAMES.split(option):
+            for name in find_columns(files[0].file, word):
+                for each in files[1:]:
+                    if name not in each.columns:
+                        other = find_column(each.file, word)
+                        raise InputError(
+                            f"column {word} is {name!r} in {files[0].file.name}, but {other!r} in "
+                            f"{each.file.name}: give the files the same header"
+                        )
+                names[name] = None
     return list(names)
 
 

@@ -21,16 +21,17 @@ class Result:
 
 
 def analyse_column(
-    files: list[Selection], name: str, window_factor: float, restarts: list[str]
+    files: list[Selection], name: str, window_factor: float, doubts: list[str]
 ) -> Result:
-    """Analyse a column. ``restarts`` warn about the files' rows, and so about any column."""
+    """Analyse a column. ``doubts`` warn about the files' rows, and so about any column."""
     try:
         estimate = gamma_method(replicas_of(files, name), window_factor=window_factor)
     except InputError as error:
         return Result(files, name, None, [str(error)])
     # The files' own warnings name the same fault, and by its line.
-    own = [w for w in estimate.warnings if not (restarts and w.startswith("broken counter"))]
-    return Result(files, name, estimate, own + restarts)
+    located = any(w.startswith("broken counter") for w in doubts)
+    own = [w for w in estimate.warnings if not (located and w.startswith("broken counter"))]
+    return Result(files, name, estimate, own + doubts)
 
 
 def replicas_of(files: list[Selection], name: str) -> list[Array]:

@@ -1,0 +1,60 @@
+"""Several series that take turns in one, as flattened walkers or a vector's components do.
+
+Neighbours are then unrelated, so the window closes at once and misses the autocorrelation that
+comes back a period later. The period is found from that return. It is a finding if the values of
+one phase have a mean of their own, or if they are still correlated beyond the window.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from radial_updates._analysis.significance import sigmas_above_zero, threshold_for
+from radial_updates._types import Array
+
+# The period is sought in this many last values, so the cost does not grow with the chain.
+_SAMPLE = 2**15
+_FEWEST_VALUES = 64
+_FEWEST_TURNS = 8
+_WEAKEST_RETURN = 0.05
+
+
+def find_period(deviations: Sequence[Array], window: int) -> tuple[int, bool] | None:
+    """Return the number of interleaved series and whether their means differ; None for one."""
+    values = max(deviations, key=len)[-_SAMPLE:]
+    if len(values) < _FEWEST_VALUES or values.min() == values.max():
+        return None
+    values = (values - values.mean()) / np.ptp(values)
+    size = min(1 << (2 * len(values) - 1).bit_length(), _SAMPLE)
+    spectrum = np.fft.rfft(values.astype(np.float32), size)
+    rho = np.fft.irfft(spectrum.real**2 + spectrum.imag**2)[: len(values) // 2 + 1]
+    rho /= rho[0]
+    returns = rho - np.minimum.accumulate(rho)
+    peak = int(returns.argmax())
+    if returns[peak] < max(_WEAKEST_RETURN, 4 / np.sqrt(len(values))):
+        return None
+    # Noise may lift a multiple of the period above the period itself.
+    high = np.flatnonzero(returns[: peak + 1] >= 0.75 * returns[peak])
+    period = int(high[peak % high == 0][0])
+    threshold = threshold_for(len(rho))
+    if _phases_differ(values, period, threshold):
+        return period, True
+    lag = period * (window // period + 1)
+    if lag >= len(rho) or rho[lag] < _WEAKEST_RETURN:
+        return None
+    # An oscillation comes back too, but its troughs cancel its crests.
+    if rho[lag] < -1.5 * np.sort(rho[lag - period + 1 : lag])[:2].sum():
+        return None
+    cusp = values[lag:-1] - (values[lag - 1 : -2] + values[lag + 1 :]) / 2
+    # Measured against its own squares, a sum cannot owe its size to a few outliers or rare events.
+    products = values[: len(cusp)] * cusp
+    return (period, False) if products.sum() > threshold * np.sqrt((products**2).sum()) else None
+
+
+def _phases_differ(values: Array, period: int, threshold: float) -> bool:
+    """Tell whether the pattern of the phases' means in the first half persists in the second."""
+    turns = values[: len(values) // period * period].reshape(-1, period)
+    if len(turns) < 2 * _FEWEST_TURNS:
+        return False
+    pattern = turns[: len(turns) // 2].mean(axis=0)
+    return sigmas_above_zero(turns[len(turns) // 2 :] @ (pattern - pattern.mean())) > threshold
