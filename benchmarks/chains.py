@@ -4,7 +4,9 @@ import numpy as np
 from scipy.signal import lfilter
 
 
-def ar1(tau_int: float, shape: int | tuple[int, int], seed: object) -> np.ndarray:
+def ar1(
+    tau_int: float, shape: int | tuple[int, int], seed: int | np.random.Generator
+) -> np.ndarray:
     """Return stationary AR(1) chains of mean 0 and variance 1, along the last axis."""
     phi = (2 * tau_int - 1) / (2 * tau_int + 1)
     noise = np.random.default_rng(seed).normal(size=shape)
@@ -59,6 +61,10 @@ FAULTY = {
     "3 flattened walkers, tau_int = 5, 500 steps": (
         "interleaved",
         lambda rng: ar1(5, (3, 500), rng).T.ravel(),
+    ),
+    "16 flattened walkers, tau_int = 10, 500 steps": (
+        "interleaved",
+        lambda rng: ar1(10, (16, 500), rng).T.ravel(),
     ),
     "1000 flattened walkers, tau_int = 5, 50 steps": (
         "interleaved",

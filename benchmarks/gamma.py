@@ -1,11 +1,14 @@
 """The Gamma method's speed beside its peers, and how often its errors and warnings are right."""
 
+from collections.abc import Callable
+from typing import Any
+
 import arviz
 import emcee
 import numpy as np
 import pyerrors
-from scipy.signal import lfilter
 
+from benchmarks.chains import FAULTY, HEALTHY, ar1
 from benchmarks.harness import Row, best_time
 from radial_updates import gamma_method
 
@@ -21,14 +24,6 @@ CHAINS = 1000
 #: The tau_int and the length of healthy chains.
 ENSEMBLES = ((0.5, 1000), (4.5, 4000), (50, 20_000))
 CAUCHY_LENGTHS = (100, 1000)
-
-
-def ar1(tau_int: float, n: int, seed: int) -> np.ndarray:
-    """Return a stationary AR(1) chain of mean 0 and variance 1."""
-    phi = (2 * tau_int - 1) / (2 * tau_int + 1)
-    noise = np.random.default_rng(seed).normal(size=n)
-    noise[1:] *= np.sqrt(1 - phi**2)
-    return lfilter([1], [1, -phi], noise)
 
 
 def speed(tau_int: float) -> Row:
@@ -59,6 +54,27 @@ def calibration(tau_int: float, n: int) -> list[Row]:
     ]
 
 
+def kinds_raised(make: Callable[[np.random.Generator], Any]) -> list[set[str]]:
+    """Return the kinds of the warnings about each of many chains."""
+    rng = np.random.default_rng(1)
+    estimates = (gamma_method(make(rng)) for _ in range(CHAINS))
+    return [{warning.partition(":")[0] for warning in each.warnings} for each in estimates]
+
+
+def false_alarms(name: str) -> Row:
+    # These two describe the chain truly, whereas the others would accuse it.
+    alarms = [kinds - {"anticorrelated", "constant"} for kinds in kinds_raised(HEALTHY[name])]
+    share = 100 * sum(map(bool, alarms)) / CHAINS
+    work = f"{CHAINS} healthy chains, {name}: a false alarm"
+    return Row(work, "", f"{share:.1f} %")
+
+
+def fault_found(name: str) -> Row:
+    kind, make = FAULTY[name]
+    share = 100 * sum(kind in kinds for kinds in kinds_raised(make)) / CHAINS
+    return Row(f"{CHAINS} times {name}: `{kind}`", "", f"{share:.1f} %")
+
+
 def heavy_tails_found(n: int) -> Row:
     draws = np.random.default_rng(1).standard_cauchy((CHAINS, n))
     found = sum("heavy tails" in " ".join(gamma_method(row).warnings) for row in draws)
@@ -69,4 +85,5 @@ def heavy_tails_found(n: int) -> Row:
 def measure() -> list[Row]:
     rows = [speed(tau_int) for tau_int in TAU_INTS]
     rows += [row for ensemble in ENSEMBLES for row in calibration(*ensemble)]
+    rows += [*map(false_alarms, HEALTHY), *map(fault_found, FAULTY)]
     return rows + [heavy_tails_found(n) for n in CAUCHY_LENGTHS]

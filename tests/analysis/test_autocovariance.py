@@ -22,6 +22,13 @@ def test_both_methods_give_the_definition(lengths, max_lag):
         assert gamma[lag] == pytest.approx(by_definition(replicas, lag), abs=1e-10)
 
 
+@pytest.mark.parametrize("max_lag", [1, 16, 17, 32, DIRECT_LAGS])
+def test_tiles_give_the_definition_at_every_lag(max_lag):
+    replicas = [ar1(0.9, module._LONG + max_lag, seed=1)]
+    expected = [by_definition(replicas, lag) for lag in range(max_lag + 1)]
+    assert autocovariance(replicas, max_lag) == pytest.approx(expected, abs=1e-12)
+
+
 def test_a_lag_without_pairs_is_zero():
     assert not autocovariance([ar1(0.5, 10, seed=1)], 12)[10:].any()
 

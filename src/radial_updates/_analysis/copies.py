@@ -82,8 +82,11 @@ def _shared(first: Array, second: Array) -> int:
     return count
 
 
-def repeat_warnings(values: Array, lag: int) -> tuple[str, ...]:
-    """Warn if the values that equal the one ``lag`` steps before mostly form a single stretch."""
+def repeat_warnings(values: Array, lag: int, offset: int) -> tuple[str, ...]:
+    """Warn if the values that equal the one ``lag`` steps before mostly form a single stretch.
+
+    ``offset`` is the index of the first value in its chain.
+    """
     starts, ends = stretches(values[lag:] == values[:-lag])
     if not len(starts) or 2 * (ends - starts).max() <= (ends - starts).sum():
         return ()
@@ -92,8 +95,8 @@ def repeat_warnings(values: Array, lag: int) -> tuple[str, ...]:
     if len(np.unique(values[start:end])) < _FEWEST_DISTINCT:
         return ()
     return (
-        f"copies: the {end - start} values from index {start} on come again {lag} steps later, "
-        "as after a restart, so the error is too small; keep one of the two",
+        f"copies: the {end - start} values from index {offset + start} on come again {lag} steps "
+        "later, as after a restart, so the error is too small; keep one of the two",
     )
 
 

@@ -7,7 +7,6 @@ import numpy as np
 from radial_updates._types import Array
 
 _GLANCE = 64
-_REGULAR_SHARE = 0.75
 # Fractional times are rounded when they are saved, so their strides may differ by this share.
 _JITTER = 0.2
 
@@ -27,20 +26,23 @@ def as_counter(values: Array, is_time: bool = False) -> Counter | None:
     """Return what the values count, or None if they are no counter.
 
     Most strides of a counter equal the one before. If the values are known to be times, it is
-    enough that most of them rise.
+    enough that they rise far more often than they fall.
     """
     if len(values) < 4 or not (is_time or _is_regular(values[:_GLANCE])):
         return None
     if not np.abs(values).max() < 2**53:
         return None
     strides = np.diff(values)
-    if np.mean(strides > 0) < _REGULAR_SHARE or not (is_time or _is_regular(values)):
+    rises, falls = int((strides > 0).sum()), int((strides < 0).sum())
+    if rises < 3 * max(falls, 1) or not (is_time or _is_regular(values)):
         return None
     first = np.sort(strides[strides > 0][:_GLANCE])
-    step = float(first[(len(first) - 1) // 2])
-    slack = 0.0 if (values == np.rint(values)).all() else _JITTER * step
+    jitter = 0.0 if (values == np.rint(values)).all() else _JITTER
+    alike = (np.abs(first - first[:, None]) <= jitter / 10 * first).mean(axis=0)
+    step = float(first[alike.argmax()])
+    slack = jitter * step
     irregular = np.abs(strides - step) > slack
-    if slack and np.mean(np.abs(first - step) < slack / 10) < 0.3:
+    if jitter and alike.max() < 0.5 and not are_whole_steps(first):
         irregular = strides <= 0  # The time of an adaptive integrator has no stride.
     # Programs log their first and last step whatever the stride: 1, 100, 200, ..., 950.
     for end in (0, -1):
@@ -61,12 +63,17 @@ def broken_counter_warning(counter: Counter, where: str) -> str:
     return f"broken counter: {where}: {counter.fault}; a restart may have {cause}"
 
 
+def are_whole_steps(strides: Array) -> bool:
+    """Tell whether nearly all of some positive strides are multiples of the smallest."""
+    ratios = strides / strides.min()
+    return bool(np.mean(np.abs(ratios - np.rint(ratios)) < 0.01) > 0.9)
+
+
 def _is_regular(values: Array) -> bool:
     with np.errstate(all="ignore"):
         strides = np.diff(values)
         same = np.abs(np.diff(strides)) <= 1e-6 * strides[1:]
-    # A break spoils two comparisons.
-    return bool(np.mean(same & (strides[1:] > 0)) > 2 * _REGULAR_SHARE - 1)
+    return bool(np.mean(same & (strides[1:] > 0)) > 0.5)
 
 
 def _fault(values: Array, step: float, slack: float) -> str:

@@ -3,11 +3,11 @@
 import math
 
 from radial_updates._analysis.agreement import SMALLEST_Q
-from radial_updates._analysis.copies import dependence_warnings, repeat_warnings
+from radial_updates._analysis.copies import dependence_warnings
 from radial_updates._analysis.counter import as_counter, broken_counter_warning
 from radial_updates._analysis.digits import rounding_warnings
 from radial_updates._analysis.equilibrium import equilibrium_warnings
-from radial_updates._analysis.interleaving import find_period
+from radial_updates._analysis.interleaving import period_warnings
 from radial_updates._analysis.replicas import Centred, replica_name
 from radial_updates._analysis.stuck import stuck_warnings
 from radial_updates._analysis.tails import has_outlier, tail_warnings
@@ -42,8 +42,10 @@ def chain_warnings(
     faults = stuck_warnings(replicas)
     faults += rounding_warnings(replicas, chain.ends, std, std * math.sqrt(2 * tau_int / n))
     dependence = dependence_warnings(chain.deviations, variance, tau_int)
-    faults += dependence or _period_warnings(chain.deviations, window)
-    warnings = equilibrium_warnings(chain.deviations, tau_int)
+    periodic = () if dependence else period_warnings(chain.deviations, window)
+    faults += dependence + periodic
+    # The tests of equilibrium rest on a window, which a period defeats.
+    warnings = () if periodic else equilibrium_warnings(chain.deviations, tau_int)
     if has_outlier(chain.largest, variance, n):
         # A cold start looks like a heavy tail, so after one only the second halves are evidence.
         settled = [replica[len(replica) // 2 :] for replica in replicas] if warnings else replicas
@@ -53,19 +55,3 @@ def chain_warnings(
             f"replicas disagree: Q = {q:.2g}, so their means differ by more than their errors",
         )
     return faults + warnings
-
-
-def _period_warnings(deviations: list[Array], window: int) -> tuple[str, ...]:
-    found = find_period(deviations, window)
-    if found is None:
-        return ()
-    period, means_differ = found
-    what = (
-        "with means of their own, so the mean mixes them; analyse components apart, and walkers"
-        if means_differ
-        else "as flattened walkers do, so the error is too small; analyse them"
-    )
-    return repeat_warnings(max(deviations, key=len), period) or (
-        f"interleaved: period {period}: {period} series seem to take turns, {what} as replicas "
-        f"(series.reshape(-1, {period}).T, or --walkers {period})",
-    )

@@ -2,13 +2,14 @@
 
 Neighbours are then unrelated, so the window closes at once and misses the autocorrelation that
 comes back a period later. The period is found from that return. It is a finding if the values of
-one phase have a mean of their own, or if they are still correlated beyond the window.
+one phase have a mean of their own, or if they are correlated with each other alone.
 """
 
 from collections.abc import Sequence
 
 import numpy as np
 
+from radial_updates._analysis.copies import repeat_warnings
 from radial_updates._analysis.significance import sigmas_above_zero, threshold_for
 from radial_updates._types import Array
 
@@ -19,11 +20,12 @@ _FEWEST_TURNS = 8
 _WEAKEST_RETURN = 0.05
 
 
-def find_period(deviations: Sequence[Array], window: int) -> tuple[int, bool] | None:
-    """Return the number of interleaved series and whether their means differ; None for one."""
-    values = max(deviations, key=len)[-_SAMPLE:]
+def period_warnings(deviations: Sequence[Array], window: int) -> tuple[str, ...]:
+    """Warn if the longest replica interleaves several series, or repeats a stretch of itself."""
+    longest = max(deviations, key=len)
+    values = longest[-_SAMPLE:]
     if len(values) < _FEWEST_VALUES or values.min() == values.max():
-        return None
+        return ()
     values = (values - values.mean()) / np.ptp(values)
     size = min(1 << (2 * len(values) - 1).bit_length(), _SAMPLE)
     spectrum = np.fft.rfft(values.astype(np.float32), size)
@@ -32,23 +34,40 @@ def find_period(deviations: Sequence[Array], window: int) -> tuple[int, bool] | 
     returns = rho - np.minimum.accumulate(rho)
     peak = int(returns.argmax())
     if returns[peak] < max(_WEAKEST_RETURN, 4 / np.sqrt(len(values))):
-        return None
+        return ()
+    if repeated := repeat_warnings(values, peak, offset=len(longest) - len(values)):
+        return repeated
     # Noise may lift a multiple of the period above the period itself.
     high = np.flatnonzero(returns[: peak + 1] >= 0.75 * returns[peak])
     period = int(high[peak % high == 0][0])
     threshold = threshold_for(len(rho))
     if _phases_differ(values, period, threshold):
-        return period, True
-    lag = period * (window // period + 1)
+        what = "with means of their own, so the mean mixes them; analyse components apart, walkers"
+    elif _phases_remember(values, rho, period, window, threshold):
+        what = "as flattened walkers do, so the error is too small; analyse them"
+    else:
+        return ()
+    return (
+        f"interleaved: period {period}: {period} series seem to take turns, {what} as replicas "
+        f"(series.reshape(-1, {period}).T, or --walkers {period})",
+    )
+
+
+def _phases_remember(values: Array, rho: Array, period: int, window: int, threshold: float) -> bool:
+    """Tell whether rho has a sharp crest that stands alone, or one that the window misses."""
+    # With a period of 2, one chain with a slow and an alternating mode has lone crests too.
+    alone = period > 2 and rho[period] > 3 * np.abs(rho[1:period]).max()
+    lag = period if alone else period * (window // period + 1)
     if lag >= len(rho) or rho[lag] < _WEAKEST_RETURN:
-        return None
+        return False
     # An oscillation comes back too, but its troughs cancel its crests.
-    if rho[lag] < -1.5 * np.sort(rho[lag - period + 1 : lag])[:2].sum():
-        return None
+    between = rho[lag - period + 1 : lag]
+    if rho[lag] < -1.5 * min(between.min(), 2 * between.mean()):
+        return False
     cusp = values[lag:-1] - (values[lag - 1 : -2] + values[lag + 1 :]) / 2
     # Measured against its own squares, a sum cannot owe its size to a few outliers or rare events.
     products = values[: len(cusp)] * cusp
-    return (period, False) if products.sum() > threshold * np.sqrt((products**2).sum()) else None
+    return bool(products.sum() > threshold * np.sqrt((products**2).sum()))
 
 
 def _phases_differ(values: Array, period: int, threshold: float) -> bool:

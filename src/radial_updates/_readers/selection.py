@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from radial_updates._analysis.counter import as_counter, broken_counter_warning
+from radial_updates._analysis.counter import broken_counter_warning
 from radial_updates._errors import InputError
 from radial_updates._readers.cells import is_missing, is_number
 from radial_updates._readers.chain import ChainFile, Column, check_size, excerpt, listed
-from radial_updates._readers.clock import named_clock
+from radial_updates._readers.clock import broken_counters
 from radial_updates._types import Array
 
 
@@ -50,33 +50,11 @@ class Selection:
 
     def warnings(self) -> list[str]:
         """Return the file's own warnings, and one for each column of steps or times that breaks."""
-        first, clock = self._first_row(), named_clock(self.file)
-        counters = {
-            name: as_counter(column.values[0, first:], self._tells_time(column, clock))
-            for name, column in self.columns.items()
-        }
-        # Beside a clock, a column that rises unevenly is a total, such as the time elapsed.
-        timed = clock is not None and counters[clock.name] is not None
-        warnings = list(self.file.warnings)
-        for name, counter in counters.items():
-            column = self.columns[name]
-            if counter and counter.fault and (counter.goes_back or column is clock or not timed):
-                where = _place(self.file, column, 0, first + counter.place)
-                warnings.append(broken_counter_warning(counter, where))
+        warnings, first = list(self.file.warnings), self._first_row()
+        for column, counter in broken_counters(self.file, first):
+            where = _place(self.file, column, 0, first + counter.place)
+            warnings.append(broken_counter_warning(counter, where))
         return warnings
-
-    def _tells_time(self, column: Column, clock: Column | None) -> bool:
-        """Tell whether a column is the clock, or else the first and rises by whole steps."""
-        if clock is not None or column is not self.file.columns[0] or len(self.columns) == 1:
-            return column is clock
-        head = column.values[0, :1000]
-        if len(head) < 16 or not np.isfinite(head).all():
-            return False
-        strides = np.diff(head)
-        if np.mean(strides > 0) < 0.9:
-            return False
-        strides = strides[strides > 0] / strides[strides > 0].min()
-        return bool(np.mean(np.abs(strides - np.rint(strides)) < 0.01) > 0.9)
 
     def _first_row(self) -> int:
         if self.repeats is None:
