@@ -8,7 +8,7 @@ COMPILE := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-ver
 .PHONY: all install lint test test-install test-slurm benchmark docs report pins
 
 all: install
-	$(BIN)/snakemake --cores all
+	@RADIAL_UPDATES_BRIEF=1 $(BIN)/snakemake --cores all
 
 install: .venv/installed
 

@@ -56,7 +56,7 @@ fig4:
 
 fig5:
   potential: r^2/2
-  # Logarithmic grids, both ends included. Each chain starts at r = sqrt(d).
+  # Logarithmic grids with both ends included, or lists. Each chain starts at r = sqrt(d).
   dims: {first: 10, last: 1000, points: 21}
   sigmas: {first: 0.001, last: 10, points: 41}
   steps: 1e6      # of each replica
@@ -65,7 +65,7 @@ fig5:
   jobs: 4         # how the scan is split up; no result depends on it
   analysis:
     window_factor: 1.5
-    shown_dims: [10, 100, 1000]
+    shown_dims: []  # by default the least, the middle and the greatest
     # The range is in sigma sqrt(d). The paper states neither a range nor weights.
     fit: {range: [0.1, 10], weights: relative}
     # The spread of sigma* over all these ranges and weights is its systematic error.
@@ -174,4 +174,5 @@ claims:
 
 # Potentials of your own, each studied as by `radial-updates study`. For example:
 #   - {name: double_well, potential: (r - 1)^2 * (r - 4)^2, dim: 3}
+#   - {name: student, potential: (nu + d)/2 * ln(1 + r^2/nu), dim: 3, set: {nu: 3}}
 studies: []

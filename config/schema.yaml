@@ -13,9 +13,14 @@ properties:
           type: string
           pattern: ^[A-Za-z0-9][A-Za-z0-9_-]*$
           description: "a name of letters, digits, - and _"
-        potential: radial
+        potential: {type: string, description: a formula in r}
         dim: count
         steps: steps
+        geometry: {enum: [euclidean, hyperbolic]}
+        set:
+          type: object
+          additionalProperties: number
+          description: "a mapping of names to numbers, as in {nu: 3}"
 
 $defs:
   number: {type: number, description: a number}
@@ -45,4 +50,5 @@ $defs:
     format: increasing
     description: "two numbers above 0, as in [low, high]"
     items: positive
-  grid: {properties: {first: positive, last: positive, points: several}}
+  # Logarithmic, with both ends included; or the points themselves.
+  grid: {properties: {first: positive, last: positive, points: several}, or_list: positives}

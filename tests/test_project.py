@@ -1,13 +1,16 @@
 """The files that must agree with each other."""
 
 import re
+import shutil
 import tomllib
+from contextlib import suppress
 
 import pytest
 import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+from scripts.common.committed import committed_results
 from scripts.common.layout import ROOT
 from scripts.common.markdown import with_error
 from scripts.docs import sections
@@ -35,9 +38,27 @@ def test_the_pins_meet_the_declared_dependencies():
         assert all(str(pin.specifier).removeprefix("==") in wanted.specifier for pin in matches)
 
 
-def test_the_tables_in_the_docs_are_those_of_the_results():
-    for page, name, text in sections(ROOT / "results"):
-        assert text in page.read_text(encoding="utf-8"), f"run make docs: {page.name}, {name}"
+def stale_tables(results):
+    pages = {page: page.read_text(encoding="utf-8") for page in PAGES}
+    return [
+        f"{page.name}#{mark}" for page, mark, text in sections(results) if text not in pages[page]
+    ]
+
+
+def test_the_tables_in_the_docs_are_those_of_the_results(tmp_path):
+    """A run may have written other digits, or anything else, over the committed results."""
+    with suppress(OSError, LookupError, ValueError):
+        if not stale_tables(ROOT / "results"):
+            return
+    assert stale_tables(committed_results(tmp_path)) == [], "run make docs"
+
+
+def test_a_changed_result_makes_its_table_stale(tmp_path):
+    results = shutil.copytree(
+        committed_results(tmp_path), tmp_path / "a", ignore=lambda *_: ["chains"]
+    )
+    (results / "extra_barriers/optimum.csv").write_text("sigma,sigma_error\n7,0.1\n")
+    assert "experiments.md#tuning" in stale_tables(results)
 
 
 @pytest.mark.parametrize(

@@ -1,11 +1,12 @@
 """Read the config and check it against its schema, so that a mistake stops before any job."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from decimal import Decimal, InvalidOperation
 from difflib import get_close_matches
-from functools import cache
+from functools import cache, reduce
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 import yaml
@@ -19,6 +20,11 @@ from scripts.common.experiments import EXPERIMENTS, spec
 from scripts.common.layout import CONFIG_FILE, ROOT, SCHEMA_FILE
 
 _FORMATS = FormatChecker(formats=())
+
+
+def read_overlay(files: Iterable[Path], last: Mapping[str, Any]) -> dict[str, Any]:
+    """Lay the files over each other, and then ``last``, as ``radial-updates reproduce`` does."""
+    return reduce(merged, [*map(read_settings, files), last], {})
 
 
 def load_config(overlay: Mapping[str, Any] | None = None) -> dict[str, Any]:
@@ -47,6 +53,12 @@ def _schema() -> dict[str, Any]:
 def _closed(schema: Any, kinds: Mapping[str, Any]) -> dict[str, Any]:
     """Look up the named kinds, and make each mapping require its keys and refuse all others."""
     schema = kinds[schema] if isinstance(schema, str) else schema
+    if "or_list" in schema:
+        mapping = _closed({"properties": schema["properties"]}, kinds)
+        mapping["description"] = f"a list, or {_accepts(mapping)}"
+        return {"if": {"type": "array"}, "then": _closed(schema["or_list"], kinds), "else": mapping}
+    if "additionalProperties" in schema:
+        return schema | {"additionalProperties": _closed(schema["additionalProperties"], kinds)}
     if "properties" in schema:
         properties = {key: _closed(part, kinds) for key, part in schema["properties"].items()}
         rules = {"type": "object", "required": list(properties), "additionalProperties": False}
@@ -56,10 +68,13 @@ def _closed(schema: Any, kinds: Mapping[str, Any]) -> dict[str, Any]:
 
 def _typed(value: Any, schema: Mapping[str, Any]) -> Any:
     """Give values the schema's types: YAML and --config leave 1e5 and '99' as text."""
+    if "if" in schema:
+        schema = schema["then" if isinstance(value, list) else "else"]
     kind = schema.get("type")
     if kind == "object" and isinstance(value, Mapping):
-        return {key: _typed(v, schema["properties"].get(key, {})) for key, v in value.items()}
-    if kind == "array" and value in ("", None):
+        kinds, others = schema.get("properties", {}), schema["additionalProperties"] or {}
+        return {key: _typed(item, kinds.get(key, others)) for key, item in value.items()}
+    if kind == "array" and value in ("", "null", "~", None):
         return []
     if kind == "array" and isinstance(value, list):
         return [_typed(item, schema["items"]) for item in value]

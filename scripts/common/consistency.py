@@ -7,7 +7,7 @@ from typing import Any
 from radial_updates._errors import InputError
 from radial_updates._radial.formula import parse
 from radial_updates._radial.target import make_target
-from radial_updates._recipe.tails import choose_substitution
+from radial_updates._recipe.tails import check_law, choose_substitution
 
 
 def check_walk(key: str, walk: Mapping[str, Any]) -> None:
@@ -22,7 +22,9 @@ def check_walk(key: str, walk: Mapping[str, Any]) -> None:
 def check_studies(studies: list[Mapping[str, Any]]) -> None:
     """Refuse a study that cannot run, or two of one name."""
     for i, study in enumerate(studies):
-        check_walk(f"studies[{i}]", study)
+        with _blame(f"studies[{i}].potential"):
+            geometry = study.get("geometry", "euclidean")
+            check_law(study["potential"], study["dim"], geometry, study.get("set"))
     names = [study["name"] for study in studies]
     if len(set(names)) < len(names):
         raise InputError(f"config key studies accepts each name once, not {names}")

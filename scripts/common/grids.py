@@ -1,18 +1,28 @@
 """Grids of points: the logarithmic ones of the config, and the steps kept of a long series."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+#: The ends and the number of points, or a list of the points.
+Grid = Mapping[str, Any] | Sequence[float]
 
-def log_grid(grid: Mapping[str, Any]) -> list[float]:
+
+def log_grid(grid: Grid) -> list[float]:
     """Return the points, rounded so that a finer or longer grid repeats them exactly."""
+    if not isinstance(grid, Mapping):
+        return sorted(map(float, grid))
     return [float(f"{x:.10g}") for x in np.geomspace(grid["first"], grid["last"], grid["points"])]
 
 
-def scan_dims(grid: Mapping[str, Any]) -> list[int]:
+def grid_size(grid: Grid) -> float:
+    """Return the number of points, without making them."""
+    return grid["points"] if isinstance(grid, Mapping) else len(grid)
+
+
+def scan_dims(grid: Grid) -> list[int]:
     """Return the distinct whole numbers nearest to the points."""
     return sorted({round(x) for x in log_grid(grid)})
 

@@ -8,6 +8,7 @@ from radial_updates._drawing.panels import draw_density, draw_histogram, draw_sc
 from radial_updates._errors import InputError
 from radial_updates._radial.typeset import typeset
 from radial_updates._storage.store import rebuild_advice
+from radial_updates._storage.tables import read_table
 from scripts.common.experiments import figure_names
 from scripts.common.step import Step
 
@@ -23,7 +24,7 @@ def read(step: Step, name: str) -> pd.DataFrame:
     """Return one of the experiment's CSVs."""
     path = step.results / f"{name}.csv"
     try:
-        return pd.read_csv(path)
+        return read_table(path)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read {path} ({error}). {rebuild_advice(path)}") from None
 

@@ -4,14 +4,14 @@ import math
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
+from radial_updates._storage.tables import read_table
 
 Record = dict[Any, Any]
 
 
 def records(results: Path, name: str, **matching: object) -> list[Record]:
     """Return the rows of results/NAME.csv whose columns have the given values."""
-    rows = pd.read_csv(results / f"{name}.csv").to_dict("records")
+    rows = read_table(results / f"{name}.csv").to_dict("records")
     return [row for row in rows if all(row[key] == value for key, value in matching.items())]
 
 

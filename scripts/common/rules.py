@@ -4,14 +4,16 @@ import json
 import os
 import shlex
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 from platformdirs import user_cache_path
 from snakemake.io import report
 
+import radial_updates
 from radial_updates._storage.atomic import atomic_write
+from scripts.common.committed import keep_committed
 from scripts.common.experiments import EXPERIMENTS, figure_names, having, settings, spec
 from scripts.common.layout import CHAINS, FIGURES, RESULTS, ROOT
 from scripts.common.lock import HOLD_JOB_LOCK
@@ -23,16 +25,37 @@ _STAMP = CHAINS / ".created"
 
 _STEP = '"$PYTHON" -m {params.module}'
 _LOGGED = " > {log:q} 2>&1"
-SIMULATE = _STEP + " --settings {params.settings:q} --chains {output:q}" + _LOGGED
-ANALYSE = _STEP + " --settings {params.settings:q} --chains {input.chains:q}" + _LOGGED
-JUDGE = _STEP + " --settings {params.settings:q}" + _LOGGED
-PLOT = _STEP + " --figures {output:q}" + _LOGGED
+_RECORD = '; "$PYTHON" -m scripts.common.provenance --config {params.config:q} --outputs {output:q}'
+#: How the command of a job ends, if it starts from the config alone, or else from ``input.data``.
+FROM_CONFIG = f"{_LOGGED}{_RECORD} 2>> {{log:q}}"
+_FROM_DATA = FROM_CONFIG + " --inputs {input.data:q}"
+
+SIMULATE = _STEP + " --settings {params.settings:q} --chains {output:q}" + FROM_CONFIG
+ANALYSE = _STEP + " --settings {params.settings:q} --chains {input.data:q}" + _FROM_DATA
+JUDGE = _STEP + " --settings {params.settings:q}" + _FROM_DATA
+PLOT = _STEP + " --figures {output:q}" + _FROM_DATA
+
+
+def _library(conda: bool) -> Path:
+    """Return a folder in which a job finds the library.
+
+    The folder of an installed one holds all other packages too, and would hide conda's.
+    """
+    if not conda or (ROOT / "src").is_dir():
+        return ROOT / "src"
+    package = Path(radial_updates.__file__).resolve().parent
+    link = Path(".snakemake/library", package.name).absolute()
+    if link.resolve() != package:
+        link.parent.mkdir(parents=True, exist_ok=True)
+        link.unlink(missing_ok=True)
+        link.symlink_to(package)
+    return link.parent
 
 
 def job_environment(conda: bool) -> str:
     """Return the shell prefix that lets a job, in any directory, find its Python and scripts."""
     python = shlex.quote("python" if conda else sys.executable)
-    path = shlex.quote(f"{ROOT}:{ROOT / 'src'}") + '"${PYTHONPATH:+:$PYTHONPATH}"'
+    path = shlex.quote(f"{ROOT}:{_library(conda)}") + '"${PYTHONPATH:+:$PYTHONPATH}"'
     prefix = f"set -euo pipefail; PYTHON={python}; export PYTHONPATH={path} PYTHONSAFEPATH=1; "
     # numba numbers its cache files without a lock, so two kinds of processor that compile at
     # the same moment could each load the other's machine code.
@@ -49,7 +72,7 @@ def stamp() -> None:
     """
     if not _STAMP.exists():
         with atomic_write(_STAMP):
-            pass
+            keep_committed()
 
 
 def code(experiment: str, stage: str) -> list[str]:
@@ -69,11 +92,19 @@ def chain_files(config: Mapping[str, Any], experiment: str) -> list[str]:
 
 def step(config: Mapping[str, Any], experiment: str, stage: str) -> dict[str, Any]:
     """Return a rule's params. A job reruns when they change, so they hold only what it uses."""
-    params: dict[str, Any] = {"module": f"scripts.{experiment}.{stage}"}
-    if stage != "plot":
-        text = json.dumps(settings(config, experiment, stage), sort_keys=True)
-        params["settings"] = lambda wildcards: text  # a plain string's braces would be wildcards
-    return params
+    own, key = settings(config, experiment, stage), EXPERIMENTS[experiment]
+    # The same settings where they stand in the config, for the record of provenance.
+    placed = {key: {"analysis": own}} if stage == "analyse" else {}
+    if stage == "simulate":
+        placed = {"seed": own["seed"], key: {name: own[name] for name in own if name != "seed"}}
+    texts = {"settings": _as_param(own), "config": _as_param(placed)}
+    return {"module": f"scripts.{experiment}.{stage}", **texts}
+
+
+def _as_param(values: Mapping[str, Any]) -> Callable[[Any], str]:
+    """Return JSON for a rule's params, in which a plain string's braces would be wildcards."""
+    text = json.dumps(values, sort_keys=True)
+    return lambda wildcards: text
 
 
 def tables(experiment: str, *names: str) -> list[str]:

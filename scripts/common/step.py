@@ -7,6 +7,7 @@ Snakemake passes every argument. By hand, each defaults to what the pipeline wou
 import argparse
 import json
 import sys
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -60,6 +61,7 @@ def run(main: Callable[[Step], None]) -> None:
     parser.add_argument("--results", type=Path, default=RESULTS / experiment, help="CSV folder")
     parser.add_argument("--figures", type=Path, nargs="+", help="figure files to write")
     arguments = parser.parse_args()
+    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     try:
         parameters = arguments.settings or {}
         if arguments.settings is None and stage != "plot":
@@ -77,3 +79,5 @@ def run(main: Callable[[Step], None]) -> None:
             main(Step(parameters, seed, files, arguments.results, figures, experiment))
     except InputError as error:
         parser.exit(2, f"{experiment}: {error}\n")
+    except KeyboardInterrupt:
+        parser.exit(130, f"{experiment}: interrupted\n")

@@ -1,6 +1,7 @@
 """Set each estimate beside its exact value, and find the best sigma in the Hubbard model."""
 
 import math
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -67,6 +68,8 @@ def optimum_row(scan: list[Row]) -> Row:
     sigmas, tau_int, errors = columns
     fit = fit_ansatz(sigmas, tau_int, errors, "relative")
     sigma, sigma_error = ansatz_minimum(fit)
+    if math.isnan(sigma):
+        warnings.warn("the fit of tau_int has no minimum: widen barriers.scan.sigmas", stacklevel=1)
     (terms,) = ansatz_terms(np.array([sigma]))
     row = {"sigma": sigma, "sigma_error": sigma_error}
     row |= {"tau_int": terms @ fit.coefficients, "tau_int_error": fit.error_of(terms)}

@@ -10,6 +10,7 @@ import numpy as np
 
 from radial_updates import InputError
 from radial_updates.exact import Walk
+from scripts.common.growth import growth_exponent
 from scripts.common.scan_tables import exact_rows, minimum_row, scan_rows
 from scripts.common.step import Step, run
 from scripts.common.storage import Row, labelled
@@ -63,9 +64,11 @@ def main(step: Step) -> None:
     stars, fit = [row["sigma_star"] for row in scalings], scaling_row(ideal, limits, weights)
     scaling = {"sigma_star_lowest": np.nanmin(stars), "sigma_star_highest": np.nanmax(stars)}
     scaling |= {f"exact_{key}": fit[key] for key in ("sigma_star", "exponent")}
+    scaling["predicted_sigma_star"] = math.sqrt(2 / growth_exponent(potential, max(scans)))
 
     exact: list[Row] = []
-    for dim in p["shown_dims"]:
+    dims = list(scans)
+    for dim in p["shown_dims"] or sorted({dims[0], dims[len(dims) // 2], dims[-1]}):
         sigmas = [row["sigma"] for row in within(scans[dim], (SMALLEST_EXACT, math.inf))]
         exact += labelled(exact_rows(walks[dim], sigmas), dim=dim)
 

@@ -30,7 +30,9 @@ def draw_minima(axes: Axes, minima: pd.DataFrame, scaling: pd.DataFrame) -> None
     dim, fit = minima["dim"], scaling.iloc[0]
     root = np.sqrt(dim)
     axes.plot(dim, minima["exact_sigma"], color=style.EXACT, linewidth=0.6, label="exact minimum")
-    axes.plot(dim, 1 / root, ":", color="grey", label=r"prediction $1/\sqrt{d}$")
+    if np.isfinite(predicted := fit["predicted_sigma_star"]):
+        label = rf"prediction ${predicted:.3g}/\sqrt{{d}}$"
+        axes.plot(dim, predicted / root, ":", color="grey", label=label)
     star = rf"fit ${fit['sigma_star']:.3f}/\sqrt{{d}}$"
     axes.plot(dim, fit["sigma_star"] / root, "--", color=style.ORANGE, label=star)
     low, high = fit["sigma_star_lowest"] / root, fit["sigma_star_highest"] / root

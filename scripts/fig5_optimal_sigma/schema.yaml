@@ -1,10 +1,6 @@
 properties:
   potential: radial
-  dims:
-    properties:
-      first: count
-      last: count
-      points: points
+  dims: {properties: {first: count, last: count, points: points}, or_list: counts}
   sigmas: grid
   steps: steps
   replicas: count
@@ -13,7 +9,7 @@ properties:
   analysis:
     properties:
       window_factor: window
-      shown_dims: counts
+      shown_dims: {type: array, uniqueItems: true, description: a list of dimensions, items: count}
       fit:
         properties:
           range: range

@@ -3,13 +3,13 @@
 from radial_updates import InputError
 from scripts.common.consistency import check_walk
 from scripts.common.costs import Cost, Section, scanned
-from scripts.common.grids import scan_dims
+from scripts.common.grids import grid_size, scan_dims
 
 TABLES = ("scan", "exact", "minima", "scaling", "systematics")
 
 
 def cost(p: Section) -> tuple[Cost, Cost]:
-    points = p["dims"]["points"] * p["sigmas"]["points"]
+    points = grid_size(p["dims"]) * grid_size(p["sigmas"])
     return scanned(points, p["steps"], p["max_lag"], p["replicas"], p["jobs"])
 
 

@@ -8,6 +8,7 @@ import os
 import re
 import subprocess
 import sys
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -41,6 +42,38 @@ def test_later_overlays_win_and_the_seed_wins_over_all(handover):
     Path("mine.yaml").write_text("seed: 3\r\nfig5:\r\n\tjobs: 2\r\n", encoding="utf-16")
     command, _ = handover("--config", "precision", "--config", "mine.yaml", "--seed", "0")
     assert overlay(command) == {"seed": 0, "fig5": {"steps": "1e7", "replicas": "100", "jobs": "2"}}
+
+
+def test_a_setting_wins_over_the_files(handover):
+    command, _ = handover(
+        "--set", "fig5.jobs=2", "--config", "precision", "--set", "fig1.steps=1e3"
+    )
+    assert overlay(command)["fig5"] == {"steps": "1e7", "replicas": "100", "jobs": "2"}
+    assert overlay(command)["fig1"] == {"steps": "1e3"}
+
+
+@pytest.mark.parametrize(
+    ("profile", "arguments", "cores"),
+    [
+        ("cores: 3", [], []),
+        ("jobs: 3", [], []),
+        ("keep-going: true", [], ["all"]),
+        ("cores: 3", ["--cores", "1"], ["1"]),
+    ],
+)
+def test_a_profiles_cores_hold_unless_others_are_given(handover, profile, arguments, cores):
+    Path("mine").mkdir()
+    Path("mine/config.yaml").write_text(profile)
+    command, _ = handover("--profile", "mine", *arguments)
+    assert [value for flag, value in pairwise(command) if flag == "--cores"] == cores
+
+
+def test_a_cache_that_cannot_be_written_is_named(handover, capsys, monkeypatch):
+    Path("file").touch()
+    monkeypatch.setenv("XDG_CACHE_HOME", str(Path("file/cache").absolute()))
+    assert main(["reproduce", "--out", "run"]) == 2
+    assert "Set XDG_CACHE_HOME" in capsys.readouterr().err
+    assert not Path("run").exists()
 
 
 def test_an_overlay_stays_text(handover):

@@ -1,6 +1,9 @@
 import math
 
-from radial_updates._storage.tables import digits_to_resolve, write_table
+from hypothesis import example, given
+from hypothesis import strategies as st
+
+from radial_updates._storage.tables import digits_to_resolve, read_table, write_table
 
 
 def written(tmp_path, row, *digits):
@@ -20,3 +23,22 @@ def test_missing_values_counts_and_text(tmp_path):
 
 def test_a_narrow_range_far_from_zero_keeps_its_digits(tmp_path):
     assert written(tmp_path, {"r": 1e6 + 0.125}, digits_to_resolve(1e6, 1e6 + 1)) == "1000000.125"
+
+
+@given(st.text(st.characters(codec="utf-8", exclude_characters="\0"), min_size=1))
+@example("-ln(r) + r^2")
+@example("'quoted'")
+@example("NA")
+@example("nan")
+@example(" 1e5")
+@example("010")
+@example("Inf")
+@example("True")
+@example("a\rb")
+@example("r ")
+def test_any_text_comes_back_as_it_went_in(tmp_path_factory, text):
+    path = tmp_path_factory.getbasetemp() / "text.csv"
+    write_table(path, [{"text": text, "x": 1.5, "ok": True}, {"text": None, "x": 2, "ok": False}])
+    first, second = read_table(path).to_dict("records")
+    assert first == {"text": text, "x": 1.5, "ok": True}
+    assert math.isnan(second["text"])

@@ -1,6 +1,8 @@
+import atexit
 import os
 import shlex
 import sys
+import time
 from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
@@ -15,15 +17,15 @@ if not find_spec("radial_updates"):
 sys.path[:0] = [str(workflow.basedir), str(Path(str(workflow.basedir), "src"))]
 
 from radial_updates import InputError
-from radial_updates._storage.settings import read_settings
 from radial_updates._storage.store import COMMAND_VARIABLE
 from scripts.common.budget import check_budget, is_small, machine_memory_mb, memory_mb, runtime
-from scripts.common.config import load_config
+from scripts.common.config import load_config, read_overlay
+from scripts.common.console import attach
 from scripts.common.costs import cost
 from scripts.common.experiments import EXPERIMENTS, having
 from scripts.common.layout import CHAINS, RESULTS
 from scripts.common.lock import claim_folder, tidy_if_idle
-from scripts.common.provenance import write_provenance
+from scripts.common.provenance import PROVENANCE, forget_deleted, write_provenance
 from scripts.common.rules import (
     ENVIRONMENT,
     chain_files,
@@ -33,7 +35,9 @@ from scripts.common.rules import (
     stamp,
     tables,
 )
+from scripts.common.summary import summary
 
+STARTED = time.time()
 VERDICTS = [reported(RESULTS / name, "claims") for name in ("claims.csv", "claims.html")]
 
 
@@ -64,10 +68,10 @@ def products(experiment):
 
 
 with refusals():
-    config.update(load_config(overlay=config))
+    # Snakemake has read the files too, by other rules: to it, 010 is 8 and a key may come twice.
+    given = workflow.config_settings
+    config.update(load_config(read_overlay(map(Path, given.configfiles), given.config or {})))
     if workflow.is_main_process:  # and not a job on a cluster, which reads this file again
-        for path in workflow.config_settings.configfiles:
-            read_settings(Path(path))  # Snakemake lets a repeated key drop the earlier one
         # With this limit, Snakemake runs only as many jobs side by side as fit into memory.
         limit = workflow.global_resources.get("mem_mb").value or machine_memory_mb()
         workflow.register_resource("mem_mb", limit)
@@ -75,6 +79,8 @@ with refusals():
         tidy_if_idle()
         stamp()
         os.environ.setdefault(COMMAND_VARIABLE, shlex.join(sys.orig_argv))
+        attach(logger, lambda: summary(STARTED), workflow.output_settings.dryrun)
+        atexit.register(forget_deleted, Path.cwd())
 
 methods = {method.name for method in workflow.deployment_settings.deployment_method}
 shell.prefix(job_environment(conda="CONDA" in methods))
@@ -88,9 +94,10 @@ onstart:
     with refusals():
         claim_folder()
     # Should this run not finish, no record is better than that of other outputs.
-    (RESULTS / "provenance.json").unlink(missing_ok=True)
+    PROVENANCE.unlink(missing_ok=True)
 
 
 onsuccess:
     with refusals():
-        write_provenance(config)
+        write_provenance()
+    logger.info(summary(STARTED))

@@ -27,7 +27,7 @@ for experiment, key in EXPERIMENTS.items():
             f"{key}_analyse"
         input:
             code(experiment, "analyse"),
-            chains=chain_files(config, experiment),
+            data=chain_files(config, experiment),
         output:
             tables(experiment),
         log:
@@ -55,7 +55,7 @@ for experiment in having("plot"):
             f"{EXPERIMENTS[experiment]}_plot"
         input:
             code(experiment, "plot"),
-            tables(experiment),
+            data=tables(experiment),
         output:
             figures(experiment),
         log:
@@ -73,7 +73,7 @@ for experiment in having("plot"):
 rule claims_judge:
     input:
         code("claims", "judge"),
-        [tables(name) for name in having("claims")],
+        data=[path for name in having("claims") for path in tables(name)],
     output:
         VERDICTS,
     log:

@@ -1,5 +1,8 @@
+import json
+
 from radial_updates._cli.study import STEPS
 from scripts.common.costs import study_cost
+from scripts.common.rules import FROM_CONFIG
 from scripts.common.sources import sources
 
 STUDIES = {study["name"]: study for study in config["studies"]}
@@ -27,11 +30,20 @@ rule study:
         potential=lambda wildcards: STUDIES[wildcards.name]["potential"],
         dim=lambda wildcards: STUDIES[wildcards.name]["dim"],
         steps=lambda wildcards: STUDIES[wildcards.name].get("steps", STEPS),
+        geometry=lambda wildcards: STUDIES[wildcards.name].get("geometry", "euclidean"),
+        constants=lambda wildcards: [
+            f"--set={name}={value}"
+            for name, value in STUDIES[wildcards.name].get("set", {}).items()
+        ],
         seed=config["seed"],
+        config=lambda wildcards: json.dumps(
+            {"seed": config["seed"], "studies": {wildcards.name: STUDIES[wildcards.name]}}
+        ),
         out=subpath(output[0], parent=True),
     shell:
         '"$PYTHON" -m radial_updates study --dim {params.dim} --steps {params.steps}'
-        " --seed {params.seed} --out {params.out:q} -- {params.potential:q} > {log:q} 2>&1"
+        " --geometry {params.geometry} {params.constants:q} --seed {params.seed}"
+        " --out {params.out:q} -- {params.potential:q}" + FROM_CONFIG
 
 
 for name in STUDIES:

@@ -3,7 +3,8 @@
 import argparse
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 
 from radial_updates import __version__
 from radial_updates._cli import analyse, reproduce, study
@@ -11,6 +12,17 @@ from radial_updates._errors import InputError
 
 #: Modules with ``register(subparsers)``, which sets ``run``: (arguments) -> exit status.
 COMMANDS = (reproduce, study, analyse)
+
+
+@contextmanager
+def _own_matplotlib() -> Iterator[None]:
+    """Hide the backend that a notebook exports, and leave a caller's settings as they were."""
+    with ExitStack() as restore:
+        if backend := os.environ.pop("MPLBACKEND", None):
+            restore.callback(os.environ.update, MPLBACKEND=backend)
+        if matplotlib := sys.modules.get("matplotlib"):
+            restore.enter_context(matplotlib.rc_context())
+        yield
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -25,12 +37,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         command.register(subparsers)
     arguments = parser.parse_args(argv)
     try:
-        status: int = arguments.run(arguments)
+        with _own_matplotlib():
+            status: int = arguments.run(arguments)
         sys.stdout.flush()
     except InputError as error:
         print(f"radial-updates: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
+        print("radial-updates: interrupted", file=sys.stderr)
         return 130
     except BrokenPipeError:
         # A reader such as `head` has left; keep Python from flushing into the closed pipe.

@@ -5,18 +5,21 @@ import hashlib
 import json
 import os
 import shlex
+import shutil
 import sys
+import tempfile
 from importlib.util import cache_from_source, find_spec
 from pathlib import Path
 from typing import Any
 
-from radial_updates._cli.workflow import find_experiments, workflow_root
+from radial_updates._cli.workflow import BRIEF, find_experiments, workflow_root
 from radial_updates._errors import InputError, one_of, whole_number
 
 _EXAMPLES = """\
 examples:
   radial-updates reproduce --out run
   radial-updates reproduce fig1 fig4 --out run --config short.yaml --seed 7
+  radial-updates reproduce fig5 --out run --set fig5.steps=1e5 --set 'fig5.dims=[10, 100]'
   radial-updates reproduce fig5 --out run --config precision --profile slurm
 
 Only what is missing or out of date is made, so the same command resumes a run that was stopped.
@@ -45,9 +48,22 @@ def register(subparsers: Any) -> None:
         metavar="FILE",
         help="YAML to lay over the default config, or `precision`; may be repeated",
     )
+    add(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="one setting, such as fig1.steps=1000, over those of --config; may be repeated",
+    )
     add("--seed", type=int, metavar="N", help="replaces the config's seed")
-    add("--cores", type=int, metavar="N", help="how many to use on this machine (default: all)")
+    add(
+        "--cores",
+        type=int,
+        metavar="N",
+        help="how many to use on this machine (default: the profile's, or all)",
+    )
     add("--profile", metavar="DIR", help="a Snakemake profile, or `slurm`")
+    add("--sdm", choices=["conda"], help="run the jobs in a conda environment of pinned versions")
     add("--dry-run", action="store_true", help="check the config and list the jobs, but run none")
 
 
@@ -68,25 +84,39 @@ def _run(arguments: argparse.Namespace) -> int:
     sys.dont_write_bytecode = True  # which would go into the installation
     root, out = workflow_root(), arguments.out.expanduser().absolute()
     options = _options(arguments, root)
-    overlay = _save_overlay(_overlay(arguments, root), out)
+    settings, cache = _overlay(arguments, root), _cache()
+    overlay = _save_overlay(settings, out)
     command = [sys.executable, "-P", "-m", "snakemake", *arguments.targets, *options]
     command += ["--snakefile", root / "Snakefile", "--workflow-profile", root / "profiles/default"]
     command += ["--directory", out, "--configfile", overlay]
     # Snakemake takes this process's place, so that a signal sent to the command reaches it.
-    os.execve(sys.executable, command, _environment(root, out))
+    os.execve(sys.executable, command, _environment(root, out, cache))
 
 
 def _options(arguments: argparse.Namespace, root: Path) -> list[str]:
     for target in arguments.targets:
         if not target.startswith("study_"):  # these are named in the config
             one_of("a target", target, targets(root))
-    options = ["--cores", "all"]
+    profile = _profile(arguments.profile, root) if arguments.profile else None
+    options = ["--profile", str(profile)] if profile else []
     if arguments.cores is not None:
         cores = str(whole_number("--cores", arguments.cores))
-        options = ["--cores", cores, "--local-cores", cores]
-    if arguments.profile:
-        options += ["--profile", str(_profile(arguments.profile, root))]
+        options += ["--cores", cores, "--local-cores", cores]
+    elif not (profile and _sets_cores(profile)):
+        options += ["--cores", "all"]
+    if arguments.sdm:
+        if not shutil.which("conda"):
+            raise InputError("--sdm conda needs the command conda on the PATH")
+        options += ["--sdm", arguments.sdm]
     return [*options, "--dry-run"] if arguments.dry_run else options
+
+
+def _sets_cores(profile: Path) -> bool:
+    """On one machine, Snakemake takes ``jobs`` for ``cores``."""
+    from radial_updates._storage.settings import read_settings
+
+    files = [*profile.glob("config*.yaml"), *profile.glob("profile*.yaml")] or [profile]
+    return any({"cores", "jobs"} & read_settings(path).keys() for path in files if path.is_file())
 
 
 def _profile(name: str, root: Path) -> Path:
@@ -100,14 +130,16 @@ def _profile(name: str, root: Path) -> Path:
 
 
 def _overlay(arguments: argparse.Namespace, root: Path) -> dict[str, Any]:
-    from radial_updates._storage.settings import merged, read_settings
+    from radial_updates._storage.settings import assigned, merged, read_settings
 
     overlay: dict[str, Any] = {}
     for name in arguments.config:
         if "=" in name and not Path(name).exists():
-            raise InputError(f"--config takes a YAML file, not {name}; for the seed, give --seed")
+            raise InputError(f"--config takes a YAML file, not {name}; give --seed or --set")
         path = root / "config/precision.yaml" if name == "precision" else Path(name).expanduser()
         overlay = merged(overlay, read_settings(path))
+    for setting in arguments.set:
+        overlay = assigned(read_settings(root / "config/config.yaml"), overlay, setting)
     return overlay if arguments.seed is None else overlay | {"seed": arguments.seed}
 
 
@@ -127,19 +159,33 @@ def _save_overlay(overlay: dict[str, Any], out: Path) -> Path:
     return path
 
 
-def _environment(root: Path, out: Path) -> dict[str, str]:
-    """Steer all that the libraries write into ``out`` or the user's cache."""
+def _cache() -> Path:
+    """Return our folder in the user's cache, once it and Snakemake's are found writable."""
     from platformdirs import user_cache_path
 
+    for folder in map(user_cache_path, ("snakemake", "radial-updates")):
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError as error:
+            raise InputError(
+                f"cannot write to the cache {folder}: {error.strerror}. "
+                "Set XDG_CACHE_HOME to a folder that you may write to"
+            ) from None
+    return folder
+
+
+def _environment(root: Path, out: Path, cache: Path) -> dict[str, str]:
+    """Steer all that the libraries write into ``out`` or the user's cache."""
     from radial_updates._storage.store import COMMAND_VARIABLE
 
-    cache, scratch = user_cache_path("radial-updates"), out / ".snakemake/tmp"
+    scratch = out / ".snakemake/tmp"
     scratch.mkdir(exist_ok=True)
     defaults = {"NUMBA_CACHE_DIR": cache / "numba", "MPLCONFIGDIR": cache / "matplotlib"}
     # pip compiles the bytecode as it installs. After an installer that does not, keep our own.
     if not Path(cache_from_source(root / "scripts/__init__.py")).exists():
         defaults["PYTHONPYCACHEPREFIX"] = cache / "bytecode"
-    fixed = {"TMPDIR": str(scratch), COMMAND_VARIABLE: shlex.join(sys.orig_argv)}
+    fixed = {"TMPDIR": str(scratch), COMMAND_VARIABLE: shlex.join(sys.orig_argv), BRIEF: "1"}
     environment = {name: str(path) for name, path in defaults.items()} | dict(os.environ) | fixed
     if "PYTHONPYCACHEPREFIX" not in environment:
         environment["PYTHONDONTWRITEBYTECODE"] = "1"

@@ -2,6 +2,9 @@
 
 from pathlib import Path
 
+#: The environment variable that makes the workflow print one line a job.
+BRIEF = "RADIAL_UPDATES_BRIEF"
+
 
 def workflow_root() -> Path:
     """Return the folder of the Snakefile: inside an installed package, or else the checkout."""

@@ -22,7 +22,7 @@ _NO_DATES = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 def new_figure(height: float, width: float = 7.0) -> Figure:
     """Return an empty figure in the shared style; sizes are inches, and 7 spans two columns."""
-    matplotlib.style.use(STYLE_FILE)
+    matplotlib.style.use(["default", STYLE_FILE])  # "default" undoes the user's matplotlibrc
     return Figure(figsize=(width, height))
 
 

@@ -1,6 +1,7 @@
 """Read a YAML file of settings, however it was saved."""
 
 import json
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,15 @@ class _Loader(yaml.BaseLoader):
                 problem = f"the key {key.value} is given twice"
                 raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
             seen.append(key.value)
-        return super().construct_mapping(node, deep)
+        mapping = super().construct_mapping(node, deep)
+        # YAML's merge key: the mapping's own keys win, and then the earliest of those merged in.
+        sources = mapping.pop("<<", [])
+        for source in sources if isinstance(sources, list) else [sources]:
+            if not isinstance(source, dict):
+                problem = "<< takes a mapping or a list of mappings"
+                raise yaml.MarkedYAMLError(problem=problem, problem_mark=node.start_mark)
+            mapping = source | mapping
+        return mapping
 
 
 def read_settings(path: Path) -> dict[str, Any]:
@@ -54,3 +63,30 @@ def merged(base: Mapping[str, Any], overlay: Mapping[str, Any]) -> dict[str, Any
         both = isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
         result[key] = merged(base[key], value) if both else value
     return result
+
+
+def assigned(base: Mapping[str, Any], overlay: Mapping[str, Any], setting: str) -> dict[str, Any]:
+    """Return the overlay with one more setting, such as ``fig1.panels[0].sigma=0.2``.
+
+    A value in brackets or braces is YAML, and any other is text. A list that is indexed comes
+    from the base, unless the overlay has its own.
+    """
+    name, equals, text = (part.strip() for part in setting.partition("="))
+    if not equals or not re.fullmatch(r"\w+(\.\w+|\[\d+\])*", name):
+        raise InputError(f"--set takes NAME=VALUE, as in fig1.steps=1000, not {setting!r}")
+    try:
+        value = yaml.load(text, _Loader) if text.startswith(("[", "{", "'", '"')) else text
+    except (yaml.YAMLError, RecursionError) as error:
+        raise InputError(f"--set {name}: {getattr(error, 'problem', 'not YAML')}") from None
+
+    def changed(now: Any, keys: list[str]) -> Any:
+        if not keys:
+            return value
+        if not isinstance(now, list):
+            return {keys[0]: changed(now.get(keys[0]) if isinstance(now, dict) else None, keys[1:])}
+        if not keys[0].isdecimal() or (index := int(keys[0])) >= len(now):
+            raise InputError(f"--set {name}: {keys[0]} is no index of a list of {len(now)}, from 0")
+        item = merged({"": now[index]}, {"": changed(now[index], keys[1:])})[""]
+        return [*now[:index], item, *now[index + 1 :]]
+
+    return merged(overlay, changed(merged(base, overlay), re.findall(r"\w+", name)))

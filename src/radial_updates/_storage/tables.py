@@ -1,19 +1,25 @@
-"""Write result tables as CSV, with only the digits that mean something."""
+"""Write result tables as CSV, with only the digits that mean something, and read them back."""
 
 import csv
-import io
 import math
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, TypeAlias
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from radial_updates._storage.atomic import atomic_write
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 Row: TypeAlias = Mapping[str, Any]
 
 _DIGITS = 6
+#: Text that would come back as a number or a truth value, or lose its first character.
+_NOT_TEXT = re.compile(r"'|\s*([\d.]+(e\s*[+-]?\d+)?|inf|infinity|true|false)\s*$", re.IGNORECASE)
 
 
 def write_table(path: Path, rows: Iterable[Row], digits: int = _DIGITS) -> None:
@@ -24,12 +30,23 @@ def write_table(path: Path, rows: Iterable[Row], digits: int = _DIGITS) -> None:
     numbers have ``digits`` digits. None and NaN are empty cells.
     """
     rows = list(rows)
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    # The writer quotes a carriage return in a cell only if its own lines end with one.
+    lines: list[str] = []
+    writer = csv.DictWriter(SimpleNamespace(write=lines.append), list(rows[0]))
     writer.writeheader()
     writer.writerows({key: _cell(row, key, digits) for key in row} for row in rows)
     with atomic_write(path) as stream:
-        stream.write(text.getvalue().encode())
+        stream.write("".join(line.removesuffix("\r\n") + "\n" for line in lines).encode())
+
+
+def read_table(path: Path) -> "pd.DataFrame":
+    """Return a table of ``write_table``. Its text is as it went in, and an empty cell is NaN."""
+    import pandas as pd
+
+    table = pd.read_csv(path, keep_default_na=False, na_values=[""], skip_blank_lines=False)
+    for name in table.select_dtypes(exclude=["number", "bool"]):
+        table[name] = table[name].map(lambda v: v.removeprefix("'") if isinstance(v, str) else v)
+    return table
 
 
 def digits_to_resolve(low: float, high: float) -> int:
@@ -56,7 +73,7 @@ def inert(text: str) -> str:
 def _cell(row: Row, key: str, digits: int) -> str:
     value = row[key]
     if isinstance(value, str):
-        return inert(value)
+        return f"'{value}" if _NOT_TEXT.match(value) else inert(value)
     if isinstance(value, bool | np.bool_ | int | np.integer):
         return str(value)
     if value is None or math.isnan(value):

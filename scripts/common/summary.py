@@ -1,0 +1,43 @@
+"""A run's last lines: the jobs' warnings, where the outputs are, and how the verdicts came out."""
+
+import tempfile
+from pathlib import Path
+
+from scripts.common.committed import committed_results
+from scripts.common.layout import FIGURES, RESULTS
+from scripts.common.provenance import record_of
+
+_MOST_LINES = 10
+
+
+def summary(since: float) -> str:
+    """Describe the outputs, after the warnings in the logs written since that time."""
+    lines = [
+        f"{line} ({log})"
+        for log in sorted(Path("logs").rglob("*.log"))
+        if log.stat().st_mtime >= since
+        for line in log.read_text(errors="replace").splitlines()
+        if line.startswith("warning: ")
+    ]
+    if lines[_MOST_LINES:]:
+        lines[_MOST_LINES:] = [f"and {len(lines) - _MOST_LINES} more warnings, in logs/"]
+    lines.append(f"The figures are in {FIGURES.absolute()}, and the CSVs in {RESULTS.absolute()}.")
+    if record_of(RESULTS / "claims.csv"):
+        lines.append(_verdicts(RESULTS / "claims.csv"))
+    return "\n".join(lines)
+
+
+def _verdicts(table: Path) -> str:
+    from scripts.claims.compare import changes
+
+    with tempfile.TemporaryDirectory() as scratch:
+        committed = committed_results(Path(scratch)) / table.name
+        if not committed.exists():
+            return f"The verdicts are in {table}; there are no committed ones to compare with."
+        changed = changes(committed, table)
+    if not changed:
+        return f"All verdicts in {table} equal the committed ones."
+    listed = [*changed[:_MOST_LINES], *["..."] * (len(changed) > _MOST_LINES)]
+    return "\n  ".join(
+        [f"{len(changed)} verdicts in {table} differ from the committed ones:", *listed]
+    )

@@ -1,0 +1,43 @@
+"""Files that release 1.0 (commit ba9b00f) wrote keep opening whole."""
+
+from pathlib import Path
+
+import pytest
+
+from radial_updates._storage.settings import read_settings
+from radial_updates._storage.store import load_chains
+from radial_updates._storage.tables import read_table
+from scripts.common.config import load_config
+from scripts.common.step import Step
+from scripts.fig1_histograms import analyse
+
+#: Its config/config.yaml, and the chain file and a table of `fig1 --config 'fig1={steps: 100}'`.
+RELEASE = Path(__file__).with_name("release")
+
+
+def test_its_chain_file_gives_its_table(tmp_path):
+    stored = load_chains(RELEASE / "0.npz")
+    assert (stored.seed, stored.parameters["steps"]) == (1, 100)
+    assert {name: chain.shape for name, chain in stored.series.items()} == {
+        "log_radius_1": (100,),
+        "log_radius_2": (100,),
+    }
+    settings = load_config(read_settings(RELEASE / "config.yaml"))["fig1"]["analysis"]
+    analyse.main(Step(settings, 0, [RELEASE / "0.npz"], tmp_path, []))
+    then, now = (read_table(folder / "tails.csv") for folder in (RELEASE, tmp_path))
+    for column in ("log10_radius", "probability", "exact"):
+        assert list(now[column]) == pytest.approx(list(then[column]), rel=1e-3)
+
+
+def leaves(value, path=()):
+    if not isinstance(value, dict | list):
+        return {path: value}
+    items = value.items() if isinstance(value, dict) else enumerate(value)
+    return {p: leaf for key, item in items for p, leaf in leaves(item, (*path, key)).items()}
+
+
+def test_every_value_of_its_config_is_taken():
+    old = read_settings(RELEASE / "config.yaml")
+    new = leaves(load_config(old))
+    for path, text in leaves(old).items():
+        assert new[path] == text or new[path] == float(text), path
