@@ -77,10 +77,25 @@ proposals:
   dim: 100
   sigmas: {first: 0.04, last: 0.5, points: 21}
   steps: 1e6
+  partner: 0.015  # the sigma of the short normal step that breaks the discrete step's lattice
   max_lag: 20000
   lattice: {sigma: 0.1, steps: 1e5}  # the discrete step, used alone
   analysis:
     window_factor: 1.5
+
+curved:
+  # In hyperbolic space, where V must grow faster than (d - 1) r.
+  potentials: {light: r^2/2, heavy: (d - 0.99) * r}
+  dim: 2
+  local_step: 1  # the standard deviation of a geodesic step, in each direction
+  replicas: 16
+  draws: 3000
+  warmup: 100
+  # sigma, in units of the exact best one.
+  scan: {dims: [2, 4, 10, 30, 100], factors: {first: 0.45, last: 2.2, points: 9}, steps: 1.5e5}
+  analysis:
+    bins: 30
+    shown: 600  # draws of each sampler in the disc
 
 heavy_tails:
   # Student-t laws. Below nu = 0.1, r^2 would overflow where there is still mass.
@@ -167,7 +182,9 @@ claims:
     sigma: 1
     trials: 1000
     steps: 1e4
-  triple: {steps: 2e5, sigma: 1.414213562, far_log_radius: 1e6}
+  triple: {steps: 1e6, sigma: 1.414213562, far_log_radius: 1e6}
+  # The update r + gamma in d = 1, whose diffusion constant is measured.
+  additive: {potential: ln(1 + r^1.1), start: 1, sigma: 1.414213562, steps: 3e5}
   analysis:
     gap_half_widths: [25, 50, 100, 200]
     log10_tails: [1000]  # of the triple exponential, beside its deciles

@@ -12,7 +12,6 @@ def plant_jacobian(monkeypatch):
 
     def plant(log_jacobian):
         monkeypatch.setattr(target, "log_jacobian", log_jacobian)
-        for cached in ("_compile_trial", "_start"):
-            monkeypatch.setattr(walk, cached, getattr(walk, cached).__wrapped__)
+        monkeypatch.setattr(walk, "_compile_trial", walk._compile_trial.__wrapped__)
 
     return plant

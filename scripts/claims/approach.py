@@ -1,10 +1,10 @@
 """Claims on the way to equilibrium. Each is left out if figure 3 lacks its potential."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from operator import itemgetter
 from pathlib import Path
 
+from scripts.claims.lemmas import shrinking
 from scripts.common import paper
 from scripts.common.findings import Finding
 from scripts.common.records import Record, power_of_distance, records, values
@@ -22,27 +22,13 @@ _CLASSES = {
 
 def _geometric_drift(rows: list[Record]) -> Iterator[Claim]:
     far = max(rows, key=itemgetter("z"))
-    change = values(far, "change", "exact_change", scale=1 / far["effective_potential"])
-    alpha = Claim(
+    yield Claim(
         id="geometric_drift",
         finding=Finding.GEOMETRIC_DRIFT,
         where="Lemma 3.12",
         statement=f"On V = cosh(z), a step from z = {far['z']:g} multiplies the mean V by alpha",
         derived=paper.alpha(far["sigma"]),
-        measured=1 + change["measured"],
-        error=change["error"],
-        exact=1 + change["exact"],
-    )
-    yield alpha
-    yield replace(
-        alpha,
-        id="alpha_bound",
-        finding=Finding.BOUNDS,
-        where="Lemma B.10",
-        statement="No symmetric step shrinks V faster than by alpha = 1/2",
-        relation="at least",
-        paper=0.5,
-        derived=None,
+        **shrinking(far),
     )
     yield Claim(
         id="drift_constant",

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from scripts.claims import approach, tuning
+from scripts.claims import approach, lemmas, tuning
 from scripts.common import paper
 from scripts.common.findings import Finding
-from scripts.common.records import records, values
+from scripts.common.records import Record, records, values
 from scripts.common.verdict import Claim, law_claims
 
 _COROLLARY = {"exponential": "r + gamma", "polynomial": "r e^gamma", "logarithmic": "r^(e^gamma)"}
@@ -47,9 +47,32 @@ def _substitution_claims(results: Path) -> Iterator[Claim]:
     yield from law_claims(
         "triple_exponential", "Corollary 3.14, remark", lead, tails, Finding.SUBSTITUTIONS
     )
+    tails = records(results, "claims/tails", substitution="exp_z_minus_exp")
+    (row,) = records(results, "claims/corollary", growth="polynomial")
+    lead = f"On V = {row['potential']}, exp_z_minus_exp"
+    yield from law_claims(
+        "z_minus_exp", "Corollary 3.14, remark", lead, tails, Finding.SUBSTITUTIONS
+    )
+
+
+def _additive_time(row: Record) -> Claim:
+    return Claim(
+        id="additive_time",
+        finding=Finding.ADDITIVE_FAILS,
+        where="Section 2.2",
+        statement=f"On V = {row['potential']}, log10 of the steps that r + gamma needs to reach "
+        f"r = 1e{row['log10_radius']}, at its measured diffusion constant",
+        relation="at least",
+        paper=paper.LOG10_FAR_STEPS,
+        measured=row["log10_steps"],
+        error=row["log10_steps_error"],
+        resolution=1,
+    )
 
 
 def claims(results: Path) -> Iterator[Claim]:
     yield from _substitution_claims(results)
     yield from approach.claims(results)
+    yield from lemmas.claims(results)
+    yield _additive_time(*records(results, "claims/diffusion"))
     yield from tuning.claims(results)

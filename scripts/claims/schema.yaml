@@ -17,6 +17,8 @@ properties:
       steps: steps
   triple:
     properties: {steps: steps, sigma: positive, far_log_radius: positive}
+  additive:
+    properties: {potential: radial, start: positive, sigma: positive, steps: steps}
   analysis:
     properties:
       log10_tails: numbers

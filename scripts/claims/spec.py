@@ -1,21 +1,35 @@
 """The tables that the analysis writes, what the jobs need, and what the schema cannot check."""
 
 from radial_updates import InputError
+from scripts.common.consistency import check_walk
 from scripts.common.costs import Cost, Section, examined, scanned, solved, stored
+from scripts.common.grids import grid_size
 
-TABLES = ("drift", "passage", "gap", "powers", "optimum", "corollary", "tails", "double_drift")
+TABLES: tuple[str, ...] = (
+    "drift",
+    "passage",
+    "gap",
+    "powers",
+    "optimum",
+    "corollary",
+    "tails",
+    "double_drift",
+)
+TABLES += ("lemmas", "diffusion", "estimate")
 FIGURES = ()
 
 
 def cost(p: Section) -> tuple[Cost, Cost]:
     powers, passage, sigma = p["powers"], p["passage"], p["line"]["sigma"]
-    points = len(powers["exponents"]) * powers["sigmas"]["points"]
+    points = len(powers["exponents"]) * grid_size(powers["sigmas"])
     # Near the best step, the window closes after some hundred lags.
     simulate, analyse = scanned(points, powers["steps"], max_lag=10_000)
-    lengths = [p[key]["steps"] for key in ("optimum", "corollary", "triple")]
+    chains = ("optimum", "optimum", "corollary", "triple", "triple", "additive")
+    lengths = [p[key]["steps"] for key in chains]
     lengths.append(2 * p["corollary"]["trials"])
     lines, distance = len(p["line"]["potentials"]), passage["starts"][-1] / sigma
     singles = lines * (len(p["drift"]["points"]) * p["drift"]["trials"] + 2 * passage["chains"])
+    singles += 10 * p["drift"]["trials"]  # for the lemmas
     diffusion = 2e-7 * lines * passage["chains"] * distance * distance
     simulate += Cost(memory=48 * singles, seconds=2e-5 * singles + diffusion, disk=9 * singles)
     cells = 30 * max(distance, 2 * p["analysis"]["gap_half_widths"][-1] / sigma)
@@ -24,6 +38,7 @@ def cost(p: Section) -> tuple[Cost, Cost]:
 
 
 def check(p: Section) -> None:
+    check_walk("claims.additive", {"potential": p["additive"]["potential"]})
     if p["passage"]["goal"] >= p["passage"]["starts"][0]:
         raise InputError("config key claims.passage.goal accepts a number below both starts")
 

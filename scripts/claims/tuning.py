@@ -10,8 +10,29 @@ from scripts.common.records import Record, ratio, records, values
 from scripts.common.verdict import Claim
 
 
+def _corollary(row: Record, name: str, at: str, finding: Finding) -> Iterator[Claim]:
+    """Judge the three numbers of Corollary 3.18 on one chain."""
+    shared: Record = {"where": "Corollary 3.18", "finding": finding}
+    for column, words, stated in (
+        ("tau_int", "tau_int", paper.TAU_INT),
+        ("correlation", "Correlation of successive radii", paper.CORRELATION),
+    ):
+        numbers = values(row, column, f"exact_{column}")
+        yield Claim(
+            id=f"{name}_{column}", statement=f"{words} {at}", paper=stated, **shared | numbers
+        )
+    yield Claim(
+        id="acceptance_bound" if name == "best" else f"{name}_acceptance_bound",
+        statement=f"Lower bound on the acceptance {at}",
+        relation="at least",
+        paper=paper.LEAST_ACCEPTANCE,
+        **shared | values(row, "acceptance", "exact_acceptance"),
+    )
+
+
 def _optimum(row: Record) -> Iterator[Claim]:
-    at, where = f"at the true minimum, d = {row['dim']}", "Corollary 3.18"
+    at = f"at the true minimum, d = {row['dim']}"
+    yield from _corollary(row, "best", at, Finding.LEAST_TAU)
     yield Claim(
         id="sigma_star_cost",
         finding=Finding.SIGMA_STAR,
@@ -20,35 +41,31 @@ def _optimum(row: Record) -> Iterator[Claim]:
         reading=1,
         exact=row["exact_tau_int_at_paper"] / row["exact_tau_int"],
     )
-    for name, words, stated in (
-        ("tau_int", "tau_int", paper.TAU_INT),
-        ("correlation", "Correlation of successive radii", paper.CORRELATION),
-    ):
-        numbers = values(row, name, f"exact_{name}")
-        yield Claim(
-            id=f"best_{name}",
-            finding=Finding.LEAST_TAU,
-            where=where,
-            statement=f"{words} {at}",
-            paper=stated,
-            **numbers,
-        )
-    acceptance = values(row, "acceptance", "exact_acceptance")
-    yield Claim(
-        id="acceptance_bound",
-        finding=Finding.LEAST_TAU,
-        where=where,
-        statement=f"Lower bound on the acceptance {at}",
-        relation="at least",
-        paper=paper.LEAST_ACCEPTANCE,
-        **acceptance,
-    )
     yield Claim(
         id="best_acceptance",
         finding=Finding.ACCEPTANCE,
         where="Section 3.3",
         statement=f"Acceptance {at} (the paper's 0.482 belongs to the minimum of its fit)",
-        **acceptance,
+        **values(row, "acceptance", "exact_acceptance"),
+    )
+    yield Claim(
+        id="half_acceptance_cost",
+        finding=Finding.ACCEPTANCE,
+        where="Section 2.1",
+        statement=f"50 % is a good target: tau_int at that acceptance, over tau_int {at}",
+        relation="at most",
+        reading=1.1,
+        exact=row["exact_tau_int_at_half_accepted"] / row["exact_tau_int"],
+    )
+    yield Claim(
+        id="large_steps_are_safer",
+        finding=Finding.TOO_LARGE,
+        where="Theorem 5, remark",
+        statement="Rather too large than too small: tau_int at twice the best sigma, over that at "
+        "half of it",
+        relation="at most",
+        reading=1,
+        exact=row["exact_tau_int_at_double"] / row["exact_tau_int_at_half"],
     )
 
 
@@ -92,4 +109,7 @@ def _powers(rows: list[Record]) -> Iterator[Claim]:
 
 def claims(results: Path) -> Iterator[Claim]:
     yield from _optimum(*records(results, "claims/optimum"))
+    (row,) = records(results, "claims/estimate")
+    at = f"at sigma = sqrt(2) sigma_z, d = {row['dim']}"
+    yield from _corollary(row, "estimate", at, Finding.ESTIMATE)
     yield from _powers(records(results, "claims/powers"))

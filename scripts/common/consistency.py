@@ -1,5 +1,6 @@
 """Checks of the config that span several keys, which a schema cannot express."""
 
+import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -7,16 +8,27 @@ from typing import Any
 from radial_updates._errors import InputError
 from radial_updates._radial.formula import parse
 from radial_updates._radial.target import make_target
+from radial_updates._recipe.doubts import doubts_before
 from radial_updates._recipe.tails import check_law, choose_substitution
 
 
 def check_walk(key: str, walk: Mapping[str, Any]) -> None:
     """Refuse a law that cannot be normalised, or a start that cannot be reached."""
     with _blame(f"{key}.potential"):
-        choose_substitution(parse(walk["potential"]), walk.get("dim", 1))
+        choose_substitution(
+            parse(walk["potential"], walk.get("geometry", "euclidean")), walk.get("dim", 1)
+        )
     if "start" in walk:
         with _blame(f"{key}.start"):
             make_target(walk["potential"], walk["dim"], walk["substitution"]).locate(walk["start"])
+
+
+def warn_of_walk(key: str, walk: Mapping[str, Any]) -> None:
+    """Warn if a walk that is meant to sample its law cannot, as under too mild a substitution."""
+    target = make_target(walk["potential"], walk["dim"], walk["substitution"])
+    with _blame(f"{key}.potential"):
+        for doubt in doubts_before(target, walk["sigma"], walk["steps"]):
+            print(f"warning: config key {key}: {doubt}", file=sys.stderr)
 
 
 def check_studies(studies: list[Mapping[str, Any]]) -> None:

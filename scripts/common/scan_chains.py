@@ -12,7 +12,7 @@ from radial_updates._types import Array
 from scripts.common.walks import run_walk
 
 #: Lags are stored for windows up to this factor, the most that the schema accepts.
-_WIDEST_WINDOW = 3.0
+WIDEST_WINDOW = 3.0
 #: The steps from which the number of lags is guessed.
 _PILOT = 100_000
 
@@ -38,6 +38,8 @@ def _sample_point(seed: int, point: Mapping[str, Any], max_lag: int) -> dict[str
     for replica in range(point["replicas"]):
         chain = run_walk(seed, point, replica)
         radius = np.exp(chain.log_radius)
+        if "about" in point:  # measure the spread about that radius instead
+            radius = (radius - point["about"]) ** 2
         if replica == 0:
             total = _enough_lags(radius, min(max_lag, radius.size // 2))
         else:
@@ -58,6 +60,6 @@ def _enough_lags(radius: Array, max_lag: int) -> Array:
         gamma = autocovariance([radius], lags)
         if gamma[0] == 0 or lags == max_lag:
             break
-        if windowed_sum(gamma, radius.size, _WIDEST_WINDOW).closed:
+        if windowed_sum(gamma, radius.size, WIDEST_WINDOW).closed:
             break
     return gamma

@@ -1,5 +1,6 @@
 """Turn a scan's stored autocovariances into tau_int, and compute the exact values beside it."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -21,7 +22,9 @@ def scan_rows(stored: Stored, labels: Sequence[str], factor: float = WINDOW_FACT
             stored.summaries[f"{index}/{name}"] for name in ("autocovariance", "mean", "acceptance")
         )
         steps = point["steps"] * point["replicas"]
-        estimate = estimate_from_autocovariance(gamma, steps, float(mean), factor)
+        estimate = estimate_from_autocovariance(
+            gamma, steps, float(mean), point.get("window_factor", factor)
+        )
         rows.append(
             {label: point[label] for label in (*labels, "sigma")}
             | {
@@ -43,9 +46,11 @@ def reliable_points(rows: Iterable[Row]) -> tuple[Array, Array, Array]:
     return sigma, tau, error
 
 
-def exact_rows(walk: Walk, sigmas: Iterable[float], proposal: str = "normal") -> list[Row]:
+def exact_rows(
+    walk: Walk, sigmas: Iterable[float], proposal: str = "normal", partner: float | None = None
+) -> list[Row]:
     """Return the exact tau_int and acceptance at each sigma."""
-    solved = {sigma: walk.mixing(sigma, proposal) for sigma in sigmas}
+    solved = {sigma: walk.mixing(sigma, proposal, partner=partner) for sigma in sigmas}
     return [
         {
             "sigma": sigma,
@@ -57,11 +62,33 @@ def exact_rows(walk: Walk, sigmas: Iterable[float], proposal: str = "normal") ->
     ]
 
 
-def minimum_row(walk: Walk, rows: Iterable[Row], proposal: str = "normal") -> Row:
-    """Return the measured and the exact minimum of tau_int over sigma, free of any ansatz."""
+def rounded(sigma: float, digits: int = 3) -> float:
+    """Return few digits, so that a chain's random numbers do not hang on the solver's last."""
+    return float(f"{sigma:.{digits}g}")
+
+
+def minimum_row(
+    walk: Walk,
+    rows: Iterable[Row],
+    proposal: str = "normal",
+    partner: float | None = None,
+    *,
+    grid: str,
+) -> Row:
+    """Return the measured and the exact minimum of tau_int over sigma, free of any ansatz.
+
+    ``grid`` is the config key of the scan's points.
+    """
     least = local_minimum(*reliable_points(rows))
-    best = walk.best_sigma(proposal)
-    exact = walk.mixing(best, proposal)
+    best = walk.best_sigma(proposal, partner=partner)
+    exact = walk.mixing(best, proposal, partner=partner)
+    if np.isnan(least.sigma):
+        warnings.warn(
+            f"the scan shows no minimum near the best sigma, {best:.2g}. It needs 5 reliable "
+            "points within 60 % of the least tau_int, on both sides: "
+            f"widen or refine {grid}, or take more steps",
+            stacklevel=2,
+        )
     return {
         "best_sigma": least.sigma,
         "best_sigma_error": least.sigma_error,

@@ -1,11 +1,17 @@
 """Run the one-dimensional walks that the config describes."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
+import numpy as np
+
 from radial_updates._errors import InputError
+from radial_updates._radial.proposals import Proposal, as_proposal
 from radial_updates._radial.target import Target, make_target
 from radial_updates._radial.walk import Chain, generator, walk
+from radial_updates._types import Array
 from scripts.common.streams import stream
 
 __all__ = ["Target", "generator", "make_target", "run_walk", "walk"]
@@ -15,11 +21,30 @@ _DEFAULTS: dict[str, Any] = {"dim": 1, "substitution": "identity", "proposal": "
 
 
 def run_walk(seed: int, parameters: Mapping[str, Any], replica: int = 0) -> Chain:
-    """Run one chain. Keys that do not describe the chain itself have no effect on it."""
+    """Run one chain. Keys that do not describe the chain itself have no effect on it.
+
+    With a ``partner``, a normal step of that sigma precedes each step, and is not recorded.
+    """
     p = {key: (_DEFAULTS | dict(parameters))[key] for key in _KEYS}
-    target = make_target(p["potential"], p["dim"], p["substitution"])
-    rng = generator(stream(seed, **p, replica=replica))
-    chain = walk(target, target.locate(p["start"]), p["steps"], p["sigma"], rng, p["proposal"])
+    p |= {key: parameters[key] for key in ("geometry", "partner") if parameters.get(key)}
+    target = make_target(
+        p["potential"], p["dim"], p["substitution"], p.get("geometry", "euclidean")
+    )
+    start, rng = target.locate(p["start"]), generator(stream(seed, **p, replica=replica))
+    if "partner" in p:
+        steps = partial(_alternating, as_proposal(p["proposal"]), p["partner"] / p["sigma"])
+        both = walk(target, start, 2 * p["steps"], p["sigma"], rng, steps)
+        acceptance = float(np.mean(both.z[1::2] != both.z[::2]))
+        chain = replace(
+            both, z=both.z[1::2], log_radius=both.log_radius[1::2], acceptance=acceptance
+        )
+    else:
+        chain = walk(target, start, p["steps"], p["sigma"], rng, p["proposal"])
     if chain.warnings:
         raise InputError(f"the chain of V = {p['potential']} is not sound: {chain.warnings[0]}")
     return chain
+
+
+def _alternating(proposal: Proposal, ratio: float, rng: np.random.Generator, size: Any) -> Array:
+    pairs = size // 2
+    return np.column_stack([ratio * rng.standard_normal(pairs), proposal(rng, pairs)]).ravel()

@@ -1,7 +1,6 @@
 """Compare the step distributions, and list the only radii that the discrete step visits."""
 
 from itertools import groupby
-from operator import itemgetter
 
 import numpy as np
 
@@ -24,16 +23,38 @@ def visited(log_radius: Array) -> list[Row]:
     ]
 
 
+def spread_row(walk: Walk, point: Row, measured: Row) -> Row:
+    """Return tau_int of (r - median)^2, which gains nothing from a step that mirrors r."""
+    solved = walk.mixing(
+        point["sigma"],
+        point["proposal"],
+        partner=point["partner"],
+        observable=lambda log_radius: (np.exp(log_radius) - point["about"]) ** 2,
+    )
+    return {
+        "spread_tau_int": measured["tau_int"],
+        "spread_tau_int_error": measured["tau_int_error"],
+        "exact_spread_tau_int": solved.tau_int.value,
+    }
+
+
 def main(step: Step) -> None:
     (stored,) = step.load()
     walk = Walk(stored.parameters["potential"], stored.parameters["dim"], substitution="exp")
-    scan = scan_rows(stored, ["proposal", "dim"], step.parameters["window_factor"])
-    tables: dict[str, list[Row]] = {"scan": scan, "exact": [], "minima": []}
-    for proposal, group in groupby(scan, itemgetter("proposal")):
-        rows = list(group)
-        curve = exact_rows(walk, [row["sigma"] for row in rows], proposal)
-        tables["exact"] += labelled(curve, proposal=proposal)
-        tables["minima"] += labelled([minimum_row(walk, rows, proposal)], proposal=proposal)
+    measured = scan_rows(stored, ["proposal", "dim"], step.parameters["window_factor"])
+    pairs = zip(stored.parameters["points"], measured, strict=True)
+    tables: dict[str, list[Row]] = {"scan": [], "exact": [], "minima": []}
+    for name, group in groupby(pairs, lambda pair: pair[0]["name"]):
+        *scan, (point, spread) = group
+        rows, kind = [row for _, row in scan], (point["proposal"], point["partner"])
+        least = {
+            **minimum_row(walk, rows, *kind, grid="proposals.sigmas"),
+            **spread_row(walk, point, spread),
+        }
+        curve = exact_rows(walk, [row["sigma"] for row in rows], *kind)
+        tables["scan"] += [{**row, "proposal": name} for row in rows]
+        tables["exact"] += labelled(curve, proposal=name)
+        tables["minima"] += labelled([least], proposal=name)
     tables["lattice"] = visited(stored.series["discrete_log_radius"])
     tables["density"] = density_curve(walk.law, choose_axis(walk.law, tail=1e-5))
     step.write(**tables)

@@ -1,34 +1,40 @@
 """Claims on the distribution of the step."""
 
 from collections.abc import Iterator
-from operator import itemgetter
 from pathlib import Path
 
 from scripts.common.findings import Finding
-from scripts.common.records import ratio, records, values
+from scripts.common.records import Record, ratio, records, values
 from scripts.common.verdict import Claim
+
+_SYMMETRIC = ("uniform", "bactrian")
 
 
 def claims(results: Path) -> Iterator[Claim]:
-    rows = records(results, "extra_proposals/minima")
-    least = {row["proposal"]: values(row, "best_tau_int", "exact_tau_int") for row in rows}
+    rows = {row["proposal"]: row for row in records(results, "extra_proposals/minima")}
+    least = {name: values(row, "best_tau_int", "exact_tau_int") for name, row in rows.items()}
+    shared: Record = {"where": "Section 3.1, remark", "finding": Finding.OTHER_STEPS}
     for name, numbers in least.items():
-        statement = f"Least tau_int with {name} steps"
-        yield Claim(
-            id=f"proposal_{name}",
-            finding=Finding.OTHER_STEPS,
-            where="Section 3.1, remark",
-            statement=statement,
-            **numbers,
-        )
-    rival = min((r for r in rows if r["proposal"] != "normal"), key=itemgetter("exact_tau_int"))
+        statement = f"Least tau_int with {name.replace('_', ' ')} steps"
+        yield Claim(id=f"proposal_{name}", statement=statement, **shared | numbers)
+    yield Claim(
+        id="proposal_lifted_spread",
+        statement="tau_int of (r - median)^2 with those lifted steps",
+        **shared | values(rows["lifted"], "spread_tau_int", "exact_spread_tau_int"),
+    )
+
+    shared = {"where": "Section 2.1", "finding": Finding.NORMAL_STEP}
+    shared |= {"relation": "at least", "reading": 1}
+    rival = min(_SYMMETRIC, key=lambda name: least[name]["exact"])
     yield Claim(
         id="normal_step_is_best",
-        finding=Finding.NORMAL_STEP,
-        where="Section 2.1",
-        statement=f"Normal steps are the most efficient: least tau_int with {rival['proposal']} "
-        "steps, over that with normal ones",
-        relation="at least",
-        reading=1,
-        **ratio(least[rival["proposal"]], least["normal"]),
+        statement=f"Normal steps are the most efficient: least tau_int with {rival} steps, "
+        "over that with normal ones",
+        **shared | ratio(least[rival], least["normal"]),
+    )
+    yield Claim(
+        id="discrete_step_is_inefficient",
+        statement="Discrete steps are not very efficient: beside a partner, their least tau_int "
+        "over that of normal ones",
+        **shared | ratio(least["partnered_discrete"], least["partnered_normal"]),
     )

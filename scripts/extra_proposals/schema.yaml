@@ -3,6 +3,7 @@ properties:
   dim: count
   sigmas: grid
   steps: steps
+  partner: positive
   max_lag: count
   lattice:
     properties: {sigma: positive, steps: steps}

@@ -59,7 +59,7 @@ def main(step: Step) -> None:
         minima.append(
             {**ansatz_row(dim, rows, limits, weights)}
             | {f"exact_{key}": fit[key] for key in ("sigma_min", "fit_acceptance")}
-            | {**minimum_row(walks[dim], rows)}
+            | {**minimum_row(walks[dim], rows, grid="fig5.sigmas")}
         )
     stars, fit = [row["sigma_star"] for row in scalings], scaling_row(ideal, limits, weights)
     scaling = {"sigma_star_lowest": np.nanmin(stars), "sigma_star_highest": np.nanmax(stars)}

@@ -89,12 +89,8 @@ class Walk:
         ``partner``, each draw is a normal step of that sigma and then the proposal's step, whose
         acceptance is the one returned. The ``discrete`` step needs one, to leave its lattice.
         """
-        one_of("proposal", proposal, STEP_LAWS)
         sigma, max_lag = positive_number("sigma", sigma), whole_number("max_lag", max_lag)
-        if partner is not None:
-            partner = positive_number("partner", partner)
-        elif proposal == "discrete":
-            raise InputError("discrete steps alone never leave a lattice: give them a partner")
+        _check_steps(proposal, partner)
         if not has_variance(self.law, observable):
             warnings.warn(
                 "the observable's variance hangs on the far tail, so that tau_int means little: "
@@ -102,13 +98,19 @@ class Walk:
                 UserWarning,
                 stacklevel=3,
             )
-        return mixing(self._target, sigma, proposal, observable, max_lag, partner)
+        return mixing(self._target, self.law, sigma, proposal, observable, max_lag, partner)
 
     @np.errstate(all="ignore")
-    def best_sigma(self, proposal: str = "normal") -> float:
+    def best_sigma(self, proposal: str = "normal", *, partner: float | None = None) -> float:
         """Return the sigma at which tau_int is least: that of r, if r has a variance."""
-        one_of("proposal", proposal, {name: name for name in STEP_LAWS if name != "discrete"})
-        return tune(self._target, proposal).sigma
+        _check_steps(proposal, partner)
+        tuning = tune(self._target, self.law, proposal, partner)
+        if not tuning.solved:
+            raise InputError(
+                "the solver finds no least tau_int: it needs a formula in r, and a substitution "
+                "that reaches all of the law and suits its tail"
+            )
+        return tuning.sigma
 
     @np.errstate(all="ignore")
     def drift(self, z: float, sigma: float) -> Drift:
@@ -136,3 +138,11 @@ class Walk:
         steps, sigma = whole_number("steps", steps), positive_number("sigma", sigma)
         levels = np.array(probabilities, dtype=float, ndmin=1)
         return approach.potential_quantiles(self._target, start, steps, sigma, levels)
+
+
+def _check_steps(proposal: str, partner: float | None) -> None:
+    one_of("proposal", proposal, STEP_LAWS)
+    if partner is not None:
+        positive_number("partner", partner)
+    elif proposal == "discrete":
+        raise InputError("discrete steps alone never leave a lattice: give them a partner")

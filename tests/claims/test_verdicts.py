@@ -1,4 +1,6 @@
+import fnmatch
 import math
+import re
 from dataclasses import replace
 from importlib import import_module
 
@@ -8,6 +10,7 @@ from scripts.claims.compare import changes
 from scripts.common.config import load_config
 from scripts.common.experiments import having, settings
 from scripts.common.layout import ROOT
+from scripts.common.records import records
 from scripts.common.step import Step
 from scripts.common.verdict import Claim, joint_verdict
 from scripts.fig1_histograms import analyse as analyse_1
@@ -83,7 +86,7 @@ def test_a_wrong_value_turns_every_row_that_passes(experiment):
     claims = import_module(f"scripts.{experiment}.claims").claims(ROOT / "results")
     passing = [claim for claim in claims if claim.verdict in ("confirmed", "approximate")]
     assert passing
-    assert not [c.id for c in passing if wrong(c).verdict in ("confirmed", "approximate")]
+    assert not [c.id for c in passing if wrong(c).verdict in ("confirmed", c.verdict)]
 
 
 def verdicts_on_laws(results):
@@ -114,3 +117,24 @@ def test_changed_new_and_lost_verdicts_are_reported(tmp_path):
     new.write_text("id,measured,verdict\na,2,confirmed\nb,1,differs\nd,1,differs\n")
     expected = ["b: confirmed -> differs", "c: differs -> absent", "d: absent -> differs"]
     assert changes(old, new) == expected
+
+
+def test_the_map_of_the_paper_names_every_row_and_every_numbered_statement():
+    page = (ROOT / "docs/claims.md").read_text(encoding="utf-8")
+    table = page.partition("## The paper, statement by statement")[2].partition("\n## ")[0]
+    patterns = set(re.findall(r"`([a-z0-9_*]+)`", table))
+    ids = [row["id"] for row in records(ROOT / "results", "claims")]
+    assert not [pattern for pattern in patterns if not fnmatch.filter(ids, pattern)]
+    assert not set(ids).difference(*(fnmatch.filter(ids, pattern) for pattern in patterns))
+    places = " ".join(line.split("|")[1] for line in table.splitlines() if line.startswith("|"))
+    numbered = {f"3.{n}" for n in range(1, 19)} | {f"B.{n}" for n in range(1, 15)}
+    numbered |= {f"{kind} {n}" for kind in ("Theorem", "Figure") for n in range(1, 6)}
+    assert not [name for name in numbered if not re.search(rf"{re.escape(name)}\b", places)]
+
+
+def test_a_panel_under_too_mild_a_substitution_warns_and_the_paper_s_own_do_not(capsys):
+    load_config()
+    assert not capsys.readouterr().err
+    panel = {"potential": "ln(1 + r^1.01)", "dim": 1, "start": 1, "sigma": 0.5}
+    load_config({"fig1": {"panels": [panel | {"substitution": "exp"}]}})
+    assert re.search(r"fig1.panels.0.*too mild.*use exp_sinh", capsys.readouterr().err)

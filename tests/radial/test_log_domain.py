@@ -1,4 +1,3 @@
-import ctypes
 import math
 
 import numpy as np
@@ -43,15 +42,14 @@ def test_values_far_outside_the_range_of_floats(text, log_radius, log_value):
 def test_each_function_agrees_with_the_standard_library_also_when_compiled(name):
     plain = {"ln": math.log, "abs": abs}.get(name) or getattr(math, name)
     formula = parse(f"{name}(z)")
-    code = compile_function(lambda z: (formula(z),))
-    compiled = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_double, ctypes.c_void_p)(code.address)
+    compiled = compile_function(lambda z: (formula(z),))
     for z in (-2.5, -0.3, 1e-20, 0.7, 40.0):
         try:
             expected = pytest.approx(plain(z), rel=1e-12, abs=2e-16 * abs(z))
         except ValueError:
             expected = pytest.approx(math.nan, nan_ok=True)
         assert formula(z) == expected
-        assert compiled(z, None) == expected
+        assert compiled(z) == (expected,)
 
 
 def test_the_noise_bound_covers_the_true_rounding_error_without_hiding_the_bulk():

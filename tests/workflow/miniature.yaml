@@ -20,6 +20,11 @@ proposals:
   sigmas: {first: 0.1, last: 0.3, points: 7}
   steps: 2e4
   lattice: {steps: 2000}
+curved:
+  replicas: 2
+  draws: 100
+  warmup: 10
+  scan: {dims: [2], factors: {points: 5}, steps: 5000}
 heavy_tails:
   dims: [10]
   nus: [0.2, 3]
@@ -48,4 +53,5 @@ claims:
   optimum: {steps: 5e4}
   corollary: {trials: 50, steps: 500}
   triple: {steps: 2e4}
+  additive: {steps: 2000}
   analysis: {gap_half_widths: [10, 20]}

@@ -27,6 +27,11 @@ def _far_out(p: Mapping[str, Any]) -> tuple[Target, float]:
     return target, float(target.substitution.inverse(p["triple"]["far_log_radius"]))
 
 
+def _z_minus_exp(p: Mapping[str, Any]) -> dict[str, Any]:
+    law = {"potential": p["corollary"]["potentials"]["polynomial"], "dim": p["corollary"]["dim"]}
+    return law | {"substitution": "exp_z_minus_exp", "start": 1.0}
+
+
 def sample(seed: int, p: Mapping[str, Any]) -> dict[str, Any]:
     corollary, triple = p["corollary"], p["triple"]
     rng = generator(stream(seed, corollary=corollary["trials"]))
@@ -37,6 +42,7 @@ def sample(seed: int, p: Mapping[str, Any]) -> dict[str, Any]:
         "corollary_radius": rng.uniform(1, 3, corollary["trials"]),
         "corollary_gamma": rng.uniform(-1, 1, corollary["trials"]),
         "above_one_log_radius": run_walk(seed, corollary | above_one | {"start": 2.0}).log_radius,
+        "z_minus_exp_log_radius": run_walk(seed, triple | _z_minus_exp(p)).log_radius,
         "triple_log_radius": chain.log_radius,
         "triple_unresolved": chain.unresolved,
         "double_steps": single_steps(seed, *_far_out(p), triple["sigma"], p["drift"]["trials"]),
@@ -69,9 +75,13 @@ def tables(stored: Stored, analysis: Mapping[str, Any]) -> dict[str, list[Row]]:
         arrays["above_one_log_radius"], exact.law(potentials["logarithmic"], dim), [0]
     )
     triple = tail_test(arrays["triple_log_radius"], exact.law(LOG_LOG, 1), analysis["log10_tails"])
+    polynomial = tail_test(
+        arrays["z_minus_exp_log_radius"], exact.law(potentials["polynomial"], dim)
+    )
     return {
         "corollary": [_corollary_row(kind, potentials[kind], dim, *trials) for kind in UPDATES],
         "tails": labelled(above_one, substitution="exp_exp", unresolved=None)
+        + labelled(polynomial, substitution="exp_z_minus_exp", unresolved=None)
         + labelled(
             triple, substitution="exp_sinh_sinh", unresolved=int(arrays["triple_unresolved"])
         ),

@@ -5,13 +5,14 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from scipy.optimize import brentq
 
 from radial_updates import gamma_method
 from radial_updates.exact import Walk
 from scripts.common.grids import log_grid
-from scripts.common.paper import SIGMA_STAR
+from scripts.common.paper import BEST_STEP, GOOD_ACCEPTANCE, SIGMA_STAR
 from scripts.common.scan_chains import sample_scan, scan_point
-from scripts.common.scan_tables import minimum_row, scan_rows
+from scripts.common.scan_tables import minimum_row, rounded, scan_rows
 from scripts.common.storage import Row, Stored
 from scripts.common.walks import run_walk
 
@@ -32,13 +33,22 @@ def points(p: Mapping[str, Any]) -> list[dict[str, Any]]:
     ]
 
 
+def _std_z(target: Walk) -> float:
+    return float(target.law.quantile((np.arange(100_000) + 0.5) / 100_000).std())
+
+
 def sample(seed: int, p: Mapping[str, Any]) -> dict[str, Any]:
     dim = p["optimum"]["dim"]
-    # Rounded, so that the chain's random numbers do not hang on the solver's last digits.
-    sigma = float(f"{Walk(_GAUSSIAN, dim, substitution='exp').best_sigma():.3g}")
-    chain = run_walk(seed, scan_point(_GAUSSIAN, dim, sigma, p["optimum"]["steps"]))
-    arrays = sample_scan(seed, points(p), max_lag=p["powers"]["steps"])
-    return arrays | {"optimum_sigma": sigma, "optimum_log_radius": chain.log_radius}
+    target = Walk(_GAUSSIAN, dim, substitution="exp")
+    arrays: dict[str, Any] = sample_scan(seed, points(p), max_lag=p["powers"]["steps"])
+    sigmas = {
+        "optimum": rounded(target.best_sigma()),
+        "estimate": rounded(BEST_STEP * _std_z(target), digits=4),  # tau_int is not flat here
+    }
+    for name, sigma in sigmas.items():
+        chain = run_walk(seed, scan_point(_GAUSSIAN, dim, sigma, p["optimum"]["steps"]))
+        arrays |= {f"{name}_sigma": sigma, f"{name}_log_radius": chain.log_radius}
+    return arrays
 
 
 def _power_rows(stored: Stored) -> list[Row]:
@@ -46,16 +56,17 @@ def _power_rows(stored: Stored) -> list[Row]:
     rows: list[Row] = []
     for a in stored.parameters["powers"]["exponents"]:
         target = Walk(_power(a), dim, substitution="exp")
-        z = target.law.quantile((np.arange(100_000) + 0.5) / 100_000)
-        least = minimum_row(target, [row for row in scan if row["exponent"] == a])
-        rows.append({"exponent": a, "dim": dim, **least, "exact_std_z": z.std()})
+        least = minimum_row(
+            target, [row for row in scan if row["exponent"] == a], grid="claims.powers.sigmas"
+        )
+        rows.append({"exponent": a, "dim": dim, **least, "exact_std_z": _std_z(target)})
     return rows
 
 
-def _optimum_row(stored: Stored) -> Row:
-    dim, sigma = stored.parameters["optimum"]["dim"], float(stored.summaries["optimum_sigma"])
+def _chain_row(stored: Stored, name: str) -> Row:
+    dim, sigma = stored.parameters["optimum"]["dim"], float(stored.summaries[f"{name}_sigma"])
     target = Walk(_GAUSSIAN, dim, substitution="exp")
-    radius = np.exp(stored.summaries["optimum_log_radius"])
+    radius = np.exp(stored.summaries[f"{name}_log_radius"])
     estimate, exact = gamma_method(radius), target.mixing(sigma)
     moves = gamma_method(np.diff(radius) != 0)
     # C(1) = 1 - <jump^2> / (2 var). Bartlett's error would not do: it is for linear processes.
@@ -74,9 +85,22 @@ def _optimum_row(stored: Stored) -> Row:
         "acceptance": moves.mean,
         "acceptance_error": moves.error,
         "exact_acceptance": exact.acceptance.value,
-        "exact_tau_int_at_paper": target.mixing(SIGMA_STAR.value / math.sqrt(dim)).tau_int.value,
     }
 
 
+def _other_steps(dim: int, best: float) -> Row:
+    """Return the exact tau_int at the steps on which the paper gives advice."""
+    target = Walk(_GAUSSIAN, dim, substitution="exp")
+    half = brentq(lambda s: target.mixing(s).acceptance.value - GOOD_ACCEPTANCE, best / 3, 3 * best)
+    sigmas = {"paper": SIGMA_STAR.value / math.sqrt(dim), "half_accepted": half}
+    sigmas |= {"double": 2 * best, "half": best / 2}
+    return {f"exact_tau_int_at_{k}": target.mixing(s).tau_int.value for k, s in sigmas.items()}
+
+
 def tables(stored: Stored, analysis: Mapping[str, Any]) -> dict[str, list[Row]]:
-    return {"powers": _power_rows(stored), "optimum": [_optimum_row(stored)]}
+    best = _chain_row(stored, "optimum")
+    return {
+        "powers": _power_rows(stored),
+        "optimum": [{**best, **_other_steps(best["dim"], best["sigma"])}],
+        "estimate": [_chain_row(stored, "estimate")],
+    }

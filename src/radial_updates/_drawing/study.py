@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from radial_updates._drawing.panels import TAU_INT, draw_density, draw_histogram, draw_scan
 from radial_updates._drawing.style import BLUE, EXACT, add_headroom, new_figure, plain_ticks
 from radial_updates._radial.typeset import typeset
+from radial_updates._storage.tables import read_table
 
 _MATHTEXT = {
     "identity": "$r = z$",
@@ -24,12 +25,12 @@ _HEIGHT = 25
 def draw_study(folder: Path) -> Figure:
     """Draw V_eff, the histogram over the exact density, and tau_int over sigma."""
     summary, potential, bins, density, scan = (
-        pd.read_csv(folder / f"{name}.csv")
+        read_table(folder / f"{name}.csv")
         for name in ("summary", "potential", "histogram", "density", "scan")
     )
     chosen = summary.iloc[0]
     figure = new_figure(height=2.9, width=9)
-    formula = typeset(chosen["potential"].removeprefix("'"))  # the guard for spreadsheets
+    formula = typeset(chosen["potential"])
     space = "" if chosen["geometry"] == "euclidean" else f",  {chosen['geometry']}"
     figure.suptitle(f"{formula},  $d = {chosen['dim']}${space}")
     left, middle, right = figure.subplots(1, 3)

@@ -5,12 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import LinAlgError, block_diag, cho_factor, cho_solve
-from scipy.optimize import minimize_scalar
+from scipy.linalg import LinAlgError, block_diag, cho_factor, cho_solve, toeplitz
 
 from radial_updates._errors import InputError
 from radial_updates._exact.cells import Exact, chance_to_accept, energy, extrapolate, landing
-from radial_updates._exact.law import radial_law
+from radial_updates._exact.law import Law
 from radial_updates._radial.target import Target
 from radial_updates._types import Array
 
@@ -32,6 +31,7 @@ class Mixing:
 
 def mixing(
     target: Target,
+    law: Law,
     sigma: float,
     proposal: str = "normal",
     observable: Observable = np.exp,
@@ -42,7 +42,7 @@ def mixing(
 
     With a ``partner``, each draw is a normal step of that sigma and then the proposal's step.
     """
-    wells = wells_in_z(target)
+    wells = wells_in_z(target, law)
     if not np.isfinite(wells).all():
         raise InputError(f"substitution {target.substitution.name} does not reach all of the law")
     widths = wells[:, 1] - wells[:, 0]
@@ -59,27 +59,10 @@ def mixing(
         return Mixing(*map(extrapolate, coarse, fine))
 
 
-def best_sigma(
-    target: Target,
-    bounds: tuple[float, float],
-    proposal: str = "normal",
-    observable: Observable = np.exp,
-) -> Exact:
-    """Return the sigma between the bounds at which tau_int is least."""
-    tolerance = 2e-4
-
-    def tau_int(log_sigma: float) -> float:
-        return mixing(target, math.exp(log_sigma), proposal, observable).tau_int.value
-
-    best = minimize_scalar(tau_int, bounds=np.log(bounds), options={"xatol": tolerance})
-    return Exact(math.exp(best.x), tolerance * math.exp(best.x))
-
-
-def wells_in_z(target: Target) -> Array:
+def wells_in_z(target: Target, law: Law) -> Array:
     """Return the stretches of z that hold the mass, one row each."""
-    wells = radial_law(target.formula, target.dim).wells
     with np.errstate(all="ignore"):
-        return wells if target.on_line else target.substitution.inverse(wells)
+        return law.wells if target.on_line else target.substitution.inverse(law.wells)
 
 
 def _grid(wells: Array, cells: Array) -> tuple[Array, Array]:
@@ -140,10 +123,13 @@ def _solve(
 
 def _moves(z: Array, widths: Array, energies: Array, proposal: str, sigma: float) -> Array:
     """Return the chance of an accepted step from each cell (row) to each cell (column)."""
-    # Averaging the step's density over the wider of two cells keeps detailed balance exact.
-    wider = np.maximum.outer(widths, widths)
-    moves = landing(proposal, sigma, np.subtract.outer(z, z), wider) / wider * widths
-    return moves * chance_to_accept(energies - energies[:, None])
+    if np.ptp(np.diff(z)) < 1e-6 * widths[0]:  # an even grid, on which only the distance counts
+        proposed = toeplitz(landing(proposal, sigma, z - z[0], widths.mean()))
+    else:
+        # Averaging the step's density over the wider of two cells keeps detailed balance exact.
+        wider = np.maximum.outer(widths, widths)
+        proposed = landing(proposal, sigma, np.subtract.outer(z, z), wider) / wider * widths
+    return proposed * chance_to_accept(energies - energies[:, None])
 
 
 def _generator(moves: Array) -> Array:

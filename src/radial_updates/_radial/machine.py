@@ -103,6 +103,15 @@ class MachineCode:
 
     address: int
     engine: Any
+    results: int
+
+    def __call__(self, *arguments: float) -> tuple[float, ...]:
+        """Call it from Python, and return all of its results."""
+        kind = ctypes.CFUNCTYPE(
+            ctypes.c_double, *[ctypes.c_double] * len(arguments), ctypes.c_void_p
+        )
+        rest = (ctypes.c_double * (self.results - 1))()
+        return (kind(self.address)(*arguments, rest), *rest)
 
 
 def compile_function(function: Callable[..., Sequence[Numeric]]) -> MachineCode:
@@ -118,10 +127,11 @@ def compile_function(function: Callable[..., Sequence[Numeric]]) -> MachineCode:
     for index, other in enumerate(others):
         builder.store(_double(builder, other), builder.gep(rest, [ir.IntType(32)(index)]))
     builder.ret(_double(builder, first))
-    return _assemble(module)
+    engine = _assemble(module)
+    return MachineCode(engine.get_function_address("traced"), engine, 1 + len(others))
 
 
-def _assemble(module: Any) -> MachineCode:
+def _assemble(module: Any) -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     machine = llvm.Target.from_default_triple().create_target_machine(opt=2)
@@ -129,5 +139,4 @@ def _assemble(module: Any) -> MachineCode:
     parsed = llvm.parse_assembly(str(module))
     passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=2))
     passes.getModulePassManager().run(parsed, passes)
-    engine = llvm.create_mcjit_compiler(parsed, machine)
-    return MachineCode(engine.get_function_address("traced"), engine)
+    return llvm.create_mcjit_compiler(parsed, machine)

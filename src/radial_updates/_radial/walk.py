@@ -57,7 +57,8 @@ def walk(
     """Take ``steps`` Metropolis steps from z, which is not itself recorded."""
     draw = proposal if callable(proposal) else as_chain_proposal(proposal)
     direction, turn = (discrete(rng, None), -1.0) if draw is lifted else (1.0, 1.0)
-    trial, state = _compile_trial(target), np.array([*_start(target, z), direction * sigma])
+    trial = _compile_trial(target)
+    state = np.array([*_start(target, trial, z), direction * sigma])
     chain = np.empty(steps)
     accepted = unresolved = 0
     for first in range(0, steps, _BLOCK):
@@ -95,9 +96,8 @@ def _compile_trial(target: Target) -> MachineCode:
         ) from None
 
 
-@lru_cache(maxsize=64)
-def _start(target: Target, z: float) -> tuple[float, float, float]:
-    (value,), (noise,) = np.broadcast_arrays(*target.effective_potential(np.array([z])))
+def _start(target: Target, trial: MachineCode, z: float) -> tuple[float, float, float]:
+    _, value, noise, _ = trial(z, 0.0, 0.0)
     if not math.isfinite(value):
         raise InputError(
             f"the potential {target.formula.text} is not finite at the start, "

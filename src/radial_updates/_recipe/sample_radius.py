@@ -66,7 +66,7 @@ def sample_radius(
         if sigma is None:
             from radial_updates._recipe.tuning import tune  # SciPy loads only if it is needed
 
-            sigma = tune(target, proposal).sigma
+            sigma = tune(target, law, proposal).sigma
         sigma = positive_number("sigma", sigma)
         z = _typical_z(target, law) if start is None else target.locate(start)
         chain = walk(target, z, steps, sigma, rng, proposal)

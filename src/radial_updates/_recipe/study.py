@@ -58,7 +58,8 @@ def study(potential: str, dim: int, steps: int, seed: int, geometry: str = "eucl
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # reported below
         chain = sample_radius(potential, dim, steps, seed=seed, geometry=geometry)
     target = make_target(potential, dim, chain.substitution, geometry)
-    law, tuning = radial_law(target.formula, dim), tune(target, "normal")
+    law = radial_law(target.formula, dim)
+    tuning = tune(target, law, "normal")
     axis = choose_axis(law)
     scan = _scan(target, law, tuning, chain, seed)
     best, tails = scan[len(scan) // 2], tail_test(chain.log_radius, law)
@@ -77,14 +78,14 @@ def study(potential: str, dim: int, steps: int, seed: int, geometry: str = "eucl
         "geometry": geometry,
     }
     tables: dict[str, list[Row]] = {
-        "potential": _effective_potential(target),
+        "potential": _effective_potential(target, law),
         "histogram": histogram(chain.log_radius, law, axis, _BINS),
         "density": density_curve(law, axis),
         "tails": tails,
         "scan": scan,
         "summary": [summary],
     }
-    z = wells_in_z(target)
+    z = wells_in_z(target, law)
     digits = max(digits_to_resolve(axis.low, axis.high), digits_to_resolve(z.min(), z.max()))
     return Study(tables, digits, doubts)
 
@@ -98,7 +99,7 @@ def _scan(target: Target, law: Law, tuning: Tuning, main: Chain, seed: int) -> l
         if index != len(_FACTORS) // 2:
             chain = walk(target, main.z[-1], main.z.size, sigma, generator(streams[index]))
         estimate = gamma_method(tuning.observable(chain.log_radius))
-        exact = mixing(target, sigma, observable=tuning.observable)
+        exact = mixing(target, law, sigma, observable=tuning.observable)
         resolved = exact.tau_int.resolved
         # A chain that never leaves one well looks healthy; only the exact answers tell.
         short = resolved and chain.z.size < LENGTH_IN_TAU * exact.tau_int.value
@@ -149,9 +150,9 @@ def _doubts(best: Row, miss: float) -> tuple[str, ...]:
     return ()
 
 
-def _effective_potential(target: Target, points: int = 400) -> list[Row]:
+def _effective_potential(target: Target, law: Law, points: int = 400) -> list[Row]:
     """Return V_eff above its minimum, where the density is at least e^-25 of its largest value."""
-    wells = wells_in_z(target)
+    wells = wells_in_z(target, law)
     across = np.linspace(wells.min(), wells.max(), points)
     z = np.union1d(across, np.linspace(wells[:, 0], wells[:, 1], points // len(wells)))
     energy, _ = target.effective_potential(z)

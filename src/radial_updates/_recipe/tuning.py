@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from scipy.optimize import minimize_scalar
 
-from radial_updates._exact.law import Law, radial_law
-from radial_updates._exact.mixing import Observable, best_sigma, mixing, wells_in_z
+from radial_updates._exact.cells import Exact
+from radial_updates._exact.law import Law
+from radial_updates._exact.mixing import Observable, mixing, wells_in_z
 from radial_updates._radial.target import Target
 
 #: For a normal law, the best normal step is 2.4 standard deviations, or 1.8 interquartile ranges.
@@ -16,34 +18,42 @@ _BEST_STEP_PER_IQR = 1.8
 
 @dataclass(frozen=True)
 class Tuning:
-    """The best sigma, and the observable whose tau_int it minimises."""
+    """The best sigma, and the observable whose tau_int it minimises; if not ``solved``, a guess."""
 
     sigma: float
     observable: Observable
     observable_name: str
+    solved: bool = True
 
 
 @lru_cache(maxsize=32)
-def tune(target: Target, proposal: str, /) -> Tuning:
+def tune(target: Target, law: Law, proposal: str, partner: float | None = None, /) -> Tuning:
     """Minimise the exact tau_int over all scales, from within one well to across all wells.
 
     A target acceptance would not do: steps that suit one well never reach the next. Where the
     grid cannot resolve the law, as under a substitution too mild for its tail, sigma comes from
     the interquartile range of z.
     """
-    law = radial_law(target.formula, target.dim)
     name, observable = _observable(law)
-    proposal = "bactrian" if proposal == "discrete" else proposal  # its nearest with a tau_int
-    wells = wells_in_z(target)
+    if proposal == "discrete" and not partner:
+        proposal = "bactrian"  # its nearest with a tau_int
+
+    def tau_int(sigma: float) -> Exact:
+        return mixing(target, law, sigma, proposal, observable, partner=partner).tau_int
+
+    wells = wells_in_z(target, law)
     if not target.on_line and np.isfinite(wells).all():
         low, high = np.diff(wells).min() / 60, np.ptp(wells) * 3
         sigmas = np.geomspace(low, high, min(math.ceil(math.log(high / low, 1.6)), 60))
-        taus = [mixing(target, sigma, proposal, observable).tau_int for sigma in sigmas]
-        best = int(np.argmin([tau.value if tau.resolved else math.inf for tau in taus]))
+        best = int(np.argmin([t.value if t.resolved else math.inf for t in map(tau_int, sigmas)]))
         if 0 < best < len(sigmas) - 1:
-            bounds = sigmas[best - 1], sigmas[best + 1]
-            return Tuning(best_sigma(target, bounds, proposal, observable).value, observable, name)
-    return Tuning(_BEST_STEP_PER_IQR * _interquartile_range(target, law), observable, name)
+            least = minimize_scalar(
+                lambda log_sigma: tau_int(math.exp(log_sigma)).value,
+                bounds=np.log(sigmas[[best - 1, best + 1]]),
+                options={"xatol": 2e-4},
+            )
+            return Tuning(math.exp(least.x), observable, name)
+    return Tuning(_BEST_STEP_PER_IQR * _interquartile_range(target, law), observable, name, False)
 
 
 @lru_cache(maxsize=32)

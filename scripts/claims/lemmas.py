@@ -1,0 +1,96 @@
+"""Claims on the drift of a single step, each where it is sharp or fails."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from scripts.common import paper
+from scripts.common.findings import Finding
+from scripts.common.records import Record, records, values
+from scripts.common.verdict import Claim
+
+
+def shrinking(row: Record) -> Record:
+    """Return a claim's numbers for alpha, the factor by which one step changes the mean V_eff."""
+    change = values(row, "change", "exact_change", scale=1 / row["effective_potential"])
+    return change | {"measured": 1 + change["measured"], "exact": 1 + change["exact"]}
+
+
+def _change(row: Record) -> Record:
+    return values(row, "change", "exact_change")
+
+
+def _place(row: Record) -> str:
+    return f"V = {row['potential']}, z = {row['z']:.5g}, sigma = {row['sigma']:g}"
+
+
+def _bounds(cases: dict[str, Record]) -> Iterator[Claim]:
+    yield Claim(
+        id="rise_bound",
+        finding=Finding.BOUNDS,
+        where="Lemma B.4",
+        statement="No symmetric step raises the mean V by more than 1/e: "
+        f"{_place(cases['climbing'])}",
+        relation="at most",
+        paper=paper.LARGEST_RISE,
+        **_change(cases["climbing"]),
+    )
+    yield Claim(
+        id="alpha_bound",
+        finding=Finding.BOUNDS,
+        where="Lemma B.10",
+        statement="No symmetric step shrinks V faster than by alpha = 1/2: "
+        f"{_place(cases['halving'])}",
+        relation="at least",
+        paper=paper.LEAST_ALPHA,
+        **shrinking(cases["halving"]),
+    )
+
+
+def _falls(cases: dict[str, Record]) -> Iterator[Claim]:
+    for name in ("sqrt", "log"):
+        yield Claim(
+            id=f"local_drift_{name}",
+            finding=Finding.FALLS,
+            where="Lemma B.13",
+            statement=f"The mean V changes by at most -K_z: {_place(cases[name])}",
+            relation="at most",
+            derived=-cases[name]["least_fall"],
+            **_change(cases[name]),
+        )
+    for name, where, kind in (
+        ("wavy_sqrt", "Lemma B.13, Conjecture B.5", "normalisable V"),
+        ("wavy_linear", "Lemma B.14", "V that grows at least linearly"),
+    ):
+        yield Claim(
+            id=f"local_drift_{name}",
+            finding=Finding.FALLS,
+            where=where,
+            statement=f"Far out, every {kind} falls on average: its change for "
+            f"{_place(cases[name])}",
+            relation="at most",
+            derived=0,
+            **_change(cases[name]),
+        )
+
+
+def _substitutions(cases: dict[str, Record]) -> Iterator[Claim]:
+    for name, where, finding, end in (
+        ("heavy_tail", "Theorem 3", Finding.GEOMETRIC_DRIFT, "infinity"),
+        ("small_radius", "Corollary 3.14, remark", Finding.SUBSTITUTIONS, "0"),
+    ):
+        row = cases[name]
+        yield Claim(
+            id=f"{name}_drift",
+            finding=finding,
+            where=where,
+            statement=f"{row['substitution']} makes the drift geometric as r -> {end}: alpha for "
+            f"{_place(row)}",
+            derived=paper.alpha(row["sigma"]),
+            **shrinking(row),
+        )
+
+
+def claims(results: Path) -> Iterator[Claim]:
+    cases = {row["case"]: row for row in records(results, "claims/lemmas")}
+    for topic in (_bounds, _falls, _substitutions):
+        yield from topic(cases)

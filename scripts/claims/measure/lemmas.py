@@ -1,0 +1,51 @@
+"""Single steps from points at which a lemma on the drift is sharp, or fails."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from scripts.claims.measure.approach import drift_row, single_steps
+from scripts.common.paper import local_drift
+from scripts.common.storage import Row, Stored
+from scripts.common.walks import Target, make_target
+
+_FAR = 2000 * math.pi
+
+#: For each case: the potential, its substitution (all with d = 1), z and sigma.
+CASES = {
+    # Nearly every inward step takes V to nothing, and every outward one is rejected.
+    "halving": ("cosh(z)", "identity", 200.0, 25.0),
+    # Nearly every step climbs by 1, where x e^-x is largest.
+    "climbing": ("tanh(100 abs(z)) + z^2/100", "identity", 0.0, 1.0),
+    "sqrt": ("sqrt(abs(z))", "identity", 20.0, 1.0),
+    "log": ("ln(1 + z^2)", "identity", 20.0, 1.0),
+    # V never falls, but it is convex here, and again after every period.
+    "wavy_sqrt": ("sqrt(abs(z + sin(z)))", "identity", _FAR - math.pi / 2, 1.0),
+    # A local minimum, as there is one in every period.
+    "wavy_linear": ("abs(z) + 2 sin(z)", "identity", _FAR - 2 * math.pi / 3, 1.0),
+    "heavy_tail": ("ln(1 + r^1.01)", "exp_sinh", 20.0, 1.0),
+    "small_radius": ("r^2/2", "exp_z_minus_exp", -20.0, 1.0),
+}
+#: The cases whose V is concave, as the proof of Lemma B.13 assumes.
+_CONCAVE = ("sqrt", "log")
+
+
+def _case(name: str) -> tuple[Target, float, float]:
+    potential, substitution, z, sigma = CASES[name]
+    return make_target(potential, 1, substitution), z, sigma
+
+
+def sample(seed: int, p: Mapping[str, Any]) -> dict[str, Any]:
+    trials = p["drift"]["trials"]
+    return {f"lemma_{name}": single_steps(seed, *_case(name), trials) for name in CASES}
+
+
+def tables(stored: Stored, analysis: Mapping[str, Any]) -> dict[str, list[Row]]:
+    rows: list[Row] = []
+    for name, (potential, substitution, *_) in CASES.items():
+        target, z, sigma = _case(name)
+        row = drift_row(target, z, sigma, stored.summaries[f"lemma_{name}"])
+        least_fall = local_drift(target.formula, z, sigma) if name in _CONCAVE else None
+        labels = {"case": name, "potential": potential, "substitution": substitution}
+        rows.append({**labels, **row, "least_fall": least_fall})
+    return {"lemmas": rows}

@@ -1,0 +1,1 @@
+"""Beyond the paper: radial updates in hyperbolic space."""
