@@ -47,7 +47,7 @@ def rounding_warnings(
 def _grid_step(levels: Array) -> float:
     """Return the spacing of sorted positive values if rounding explains it, or else 0."""
     gap, top = float(np.diff(levels).min()), float(levels[-1])
-    if not 1e-300 < gap < 1e300:
+    if not 1e-300 < gap < 1e300 or gap < top / 2**55:
         return 0.0
     if math.frexp(gap)[0] == 0.5 and any(0.5 <= top / gap / 2**bits <= 2 for bits in (24, 53)):
         return gap  # The last bit of a float32 or float64.

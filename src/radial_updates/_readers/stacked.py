@@ -74,8 +74,8 @@ def _long_format(file: ChainFile) -> tuple[Column | None, list[Column], Codes]:
     for clock in [named] if named else [c for c in file.columns[:2] if c.words is None]:
         times = clock.values[0]
         # The times of a long table are few, and come in order or start anew with each component.
-        strides = np.diff(times[:1000])
-        if np.isfinite(times).all() and np.mean(strides >= 0) > 0.8 and (np.diff(times) <= 0).any():
+        strides = np.diff(times) if np.abs(times).max() < 2**53 else np.empty(0)
+        if (strides <= 0).any() and np.mean(strides >= 0) > 0.8:
             keys, codes = _keys(file, clock, 2 if named else SHORTEST)
             if keys:
                 return clock, keys, codes
