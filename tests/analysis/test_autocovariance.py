@@ -24,7 +24,7 @@ def test_both_methods_give_the_definition(lengths, max_lag):
 
 @pytest.mark.parametrize("max_lag", [1, 16, 17, 32, DIRECT_LAGS])
 def test_tiles_give_the_definition_at_every_lag(max_lag):
-    replicas = [ar1(0.9, module._LONG + max_lag, seed=1)]
+    replicas = [ar1(0.9, module.LONG + max_lag, seed=1)]
     expected = [by_definition(replicas, lag) for lag in range(max_lag + 1)]
     assert autocovariance(replicas, max_lag) == pytest.approx(expected, abs=1e-12)
 

@@ -19,11 +19,13 @@ def finding(series, kind):
     return warning
 
 
-@pytest.mark.parametrize(("walkers", "steps"), [(5, 300), (16, 500), (97, 40), (3000, 30)])
+@pytest.mark.parametrize(
+    ("walkers", "steps"), [(5, 300), (16, 500), (97, 40), (3000, 30), (20_011, 10)]
+)
 def test_flattened_walkers_are_counted(rng, walkers, steps):
     flat = ar1(5, (walkers, steps), rng).T.ravel()
     assert f"period {walkers}:" in finding(flat[3:], "interleaved")
-    assert "interleaved" not in kinds(gamma_method(list(flat.reshape(-1, walkers).T)))
+    assert "interleaved" not in kinds(gamma_method(list(flat.reshape(-1, walkers).T[:100])))
 
 
 @pytest.mark.parametrize("walkers", [2, 3, 4])

@@ -1,5 +1,6 @@
 """The autocovariance function, in a time that is linear in the length of the chain."""
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,9 +14,10 @@ DIRECT_LAGS = 128
 # product over threads, which would make the last digits depend on the number of cores.
 _BLOCK = 4096
 
-# A long replica is summed as matrix products of tiles, which are as small for the same reasons.
-_TILE_ROWS, _TILE_WIDTH = 512, 16
-_LONG = 2**17
+#: From this length on, a replica is summed as matrix products, and each lag counts.
+LONG = 2**17
+# The products are taken in tiles, which are small for the same reasons as the blocks.
+_TILE_ROWS, _STRIP = 512, 8
 
 # Values transformed at once, which bounds the FFT's scratch memory.
 _BATCH = 2**16
@@ -48,7 +50,7 @@ def mean_products(deviations: Sequence[Array], max_lag: int) -> Array:
 
 def _direct_sums(values: Array, max_lag: int) -> Array:
     sums, done = np.zeros(max_lag + 1), 0
-    if len(values) >= _LONG:
+    if len(values) >= LONG:
         sums, done = _tiled_sums(values, max_lag)
     for start in range(done, len(values), _BLOCK):
         block = values[start : start + _BLOCK]
@@ -60,14 +62,18 @@ def _direct_sums(values: Array, max_lag: int) -> Array:
 def _tiled_sums(values: Array, max_lag: int) -> tuple[Array, int]:
     """Return the sums over all pairs that start in a whole tile, and where those tiles end.
 
-    With the values in the rows of X, and in those of Y from k values on, the diagonals of X^T Y
-    hold the products at lags near k.
+    Let each row of X hold consecutive values, and S be a strip of its first columns. Then the
+    diagonals of S^T X hold the products of the values in S with those after them. Shifting the
+    chain by the width of the strip brings the next values into it.
     """
-    size, shape = _TILE_ROWS * _TILE_WIDTH, (-1, _TILE_ROWS, _TILE_WIDTH)
-    done = (len(values) - max_lag - _TILE_WIDTH) // size * size
-    tiles = values[:done].reshape(shape).transpose(0, 2, 1)
-    shifts = range(0, max_lag + _TILE_WIDTH, _TILE_WIDTH)
-    products = np.hstack([(tiles @ values[k : k + done].reshape(shape)).sum(0) for k in shifts])
+    width = -(-max_lag // _STRIP) * _STRIP + _STRIP
+    size = _TILE_ROWS * width
+    done, batch = (len(values) - width) // size * size, -(-_BATCH // size) * size
+    products = np.zeros((_STRIP, width))
+    # All shifts of a batch are taken while it is in the cache.
+    for start, shift in itertools.product(range(0, done, batch), range(0, width, _STRIP)):
+        tiles = values[shift:][start : min(start + batch, done)].reshape(-1, _TILE_ROWS, width)
+        products += (tiles[:, :, :_STRIP].transpose(0, 2, 1) @ tiles).sum(axis=0)
     return np.array([products.trace(lag) for lag in range(max_lag + 1)]), done
 
 

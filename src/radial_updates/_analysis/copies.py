@@ -16,6 +16,7 @@ from radial_updates._types import Array
 # Equal stretches are no coincidence once they hold this many different values.
 _FEWEST_DISTINCT = 8
 _MOST_TRIALS = 32
+_REACH = 2**17
 # Steps are compared over so many first values of so many first replicas.
 _STEPS = 2048
 _REPLICAS = 128
@@ -35,7 +36,7 @@ def dependence_warnings(
 
 
 def _copy_warnings(replicas: Sequence[Array]) -> tuple[str, ...]:
-    """Warn if a replica's beginning occurs again, at any place in any replica."""
+    """Warn if a replica's beginning occurs again, at any of the first places of any replica."""
     # The first move, unlike the first value, is not repeated by rejections.
     openings = {}
     for index, replica in enumerate(replicas):
@@ -47,7 +48,7 @@ def _copy_warnings(replicas: Sequence[Array]) -> tuple[str, ...]:
         return ()
     wanted = np.sort([after for _, after in openings])
     for other, replica in enumerate(replicas):
-        places = np.flatnonzero(_is_among(replica[1:], wanted)) + 1
+        places = np.flatnonzero(_is_among(replica[1:_REACH], wanted)) + 1
         for place in places[replica[places] != replica[places - 1]][:_MOST_TRIALS]:
             index, start = openings.get((replica[place - 1], replica[place]), (other, place))
             if (index, start) == (other, place):

@@ -8,7 +8,7 @@ from radial_updates._analysis.counter import as_counter, broken_counter_warning
 from radial_updates._analysis.digits import rounding_warnings
 from radial_updates._analysis.equilibrium import equilibrium_warnings
 from radial_updates._analysis.interleaving import period_warnings
-from radial_updates._analysis.replicas import Centred, replica_name
+from radial_updates._analysis.replicas import Centred, binned, replica_name
 from radial_updates._analysis.stuck import stuck_warnings
 from radial_updates._analysis.tails import has_outlier, tail_warnings
 from radial_updates._types import Array
@@ -42,10 +42,14 @@ def chain_warnings(
     faults = stuck_warnings(replicas)
     faults += rounding_warnings(replicas, chain.ends, std, std * math.sqrt(2 * tau_int / n))
     dependence = dependence_warnings(chain.deviations, variance, tau_int)
-    periodic = () if dependence else period_warnings(chain.deviations, window)
+    bins = [binned(replica) for replica in chain.deviations]
+    longest = max(range(len(bins)), key=lambda index: len(replicas[index]))
+    periodic = (
+        () if dependence else period_warnings(chain.deviations[longest], bins[longest], window)
+    )
     faults += dependence + periodic
     # The tests of equilibrium rest on a window, which a period defeats.
-    warnings = () if periodic else equilibrium_warnings(chain.deviations, tau_int)
+    warnings = () if periodic else equilibrium_warnings(chain.deviations, bins, tau_int)
     if has_outlier(chain.largest, variance, n):
         # A cold start looks like a heavy tail, so after one only the second halves are evidence.
         settled = [replica[len(replica) // 2 :] for replica in replicas] if warnings else replicas

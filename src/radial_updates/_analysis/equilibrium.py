@@ -9,35 +9,36 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from radial_updates._analysis.replicas import MANY
+from radial_updates._analysis.replicas import MANY, Binned, binned
 from radial_updates._analysis.significance import noise, sigmas, threshold_for
 from radial_updates._types import Array
 
-# The tests see a replica as at most this many bin means, so they cost one pass over it.
-_BINS = 1024
 _FEWEST_VALUES = 32
 _LENGTH_IN_TAU = 40
 
 
-def equilibrium_warnings(deviations: Sequence[Array], tau_int: float) -> tuple[str, ...]:
+def equilibrium_warnings(
+    deviations: Sequence[Array], replicas: Sequence[Binned], tau_int: float
+) -> tuple[str, ...]:
     """Return a warning about the first replica found out of equilibrium, if there is one."""
-    chains = {"the chain": deviations[0]}
+    chains = {"the chain": replicas[0]}
     if len(deviations) > 1:
         # A drift that all replicas share may be too weak to show in any one of them.
         shortest = min(map(len, deviations))
-        average = deviations[0][:shortest].copy()
+        total = deviations[0][:shortest].copy()
         for replica in deviations[1:]:
-            average += replica[:shortest]
-        chains = {"the average of the replicas": average / len(deviations)}
+            total += replica[:shortest]
+        chains = {"the average of the replicas": binned(total / len(deviations))}
         # A short replica underrates its own noise, and among many of them one would be flagged.
         needed = _LENGTH_IN_TAU * tau_int if len(deviations) >= MANY else 0
-        chains |= {f"replica {i}": d for i, d in enumerate(deviations, 1) if len(d) >= needed}
+        for index, replica in enumerate(deviations):
+            if len(replica) >= needed:
+                chains[f"replica {index + 1}"] = replicas[index]
     threshold = threshold_for(len(deviations) + (len(deviations) > 1))
     for name, chain in chains.items():
-        if len(chain) < _FEWEST_VALUES:
+        bins, width = chain.means, chain.width
+        if len(bins) < _FEWEST_VALUES:
             continue
-        width = -(-len(chain) // _BINS)
-        bins = chain[: len(chain) // width * width].reshape(-1, width).mean(axis=1)
         start = _cold_start(bins, threshold)
         if 0 < start <= len(bins) // 3:
             return (

@@ -5,37 +5,32 @@ comes back a period later. The period is found from that return. It is a finding
 one phase have a mean of their own, or if they are correlated with each other alone.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from radial_updates._analysis.copies import repeat_warnings
+from radial_updates._analysis.replicas import Binned
 from radial_updates._analysis.significance import sigmas_above_zero, threshold_for
 from radial_updates._types import Array
 
-# The period is sought in this many last values, so the cost does not grow with the chain.
-_SAMPLE = 2**15
+# The period is sought in this many last values, unless the means of bins hint at a longer one.
+_SAMPLE = 2**14
 _FEWEST_VALUES = 64
 _FEWEST_TURNS = 8
 _WEAKEST_RETURN = 0.05
 
 
-def period_warnings(deviations: Sequence[Array], window: int) -> tuple[str, ...]:
-    """Warn if the longest replica interleaves several series, or repeats a stretch of itself."""
-    longest = max(deviations, key=len)
-    values = longest[-_SAMPLE:]
+def period_warnings(chain: Array, bins: Binned, window: int) -> tuple[str, ...]:
+    """Warn if a chain interleaves several series, or repeats a stretch of itself."""
+    values = chain if _may_have_long_period(bins, window) else chain[-_SAMPLE:]
     if len(values) < _FEWEST_VALUES or values.min() == values.max():
         return ()
     values = (values - values.mean()) / np.ptp(values)
-    size = min(1 << (2 * len(values) - 1).bit_length(), _SAMPLE)
-    spectrum = np.fft.rfft(values.astype(np.float32), size)
-    rho = np.fft.irfft(spectrum.real**2 + spectrum.imag**2)[: len(values) // 2 + 1]
-    rho /= rho[0]
+    rho = _rho(values)
     returns = rho - np.minimum.accumulate(rho)
     peak = int(returns.argmax())
     if returns[peak] < max(_WEAKEST_RETURN, 4 / np.sqrt(len(values))):
         return ()
-    if repeated := repeat_warnings(values, peak, offset=len(longest) - len(values)):
+    if repeated := repeat_warnings(values, peak, offset=len(chain) - len(values)):
         return repeated
     # Noise may lift a multiple of the period above the period itself.
     high = np.flatnonzero(returns[: peak + 1] >= 0.75 * returns[peak])
@@ -51,6 +46,23 @@ def period_warnings(deviations: Sequence[Array], window: int) -> tuple[str, ...]
         f"interleaved: period {period}: {period} series seem to take turns, {what} as replicas "
         f"(series.reshape(-1, {period}).T, or --walkers {period})",
     )
+
+
+def _rho(deviations: Array) -> Array:
+    """Return the autocorrelation up to half the length. A long series is taken as a circle."""
+    n = len(deviations)
+    spectrum = np.fft.rfft(deviations, 1 << (n - 1 if n >= _SAMPLE else 2 * n - 1).bit_length())
+    products = np.fft.irfft(spectrum.real**2 + spectrum.imag**2)[: n // 2 + 1]
+    return products / products[0]
+
+
+def _may_have_long_period(bins: Binned, window: int) -> bool:
+    """Tell whether bins that the window makes independent are correlated at a long distance."""
+    nearest = _SAMPLE // 4 // bins.width
+    if bins.width < 4 * window or nearest >= len(bins.means) // 4 or not np.ptp(bins.means):
+        return False
+    rho = _rho((bins.means - bins.means.mean()) / np.ptp(bins.means))
+    return bool(rho[max(nearest, 1) :].max() > 4 / np.sqrt(len(bins.means)))
 
 
 def _phases_remember(values: Array, rho: Array, period: int, window: int, threshold: float) -> bool:

@@ -15,6 +15,8 @@ SHORTEST = 8
 #: So many replicas tell about each other what each may be too short to tell.
 MANY = 8
 
+_BINS = 1024
+
 
 @dataclass(frozen=True)
 class Centred:
@@ -72,6 +74,22 @@ def centre(replicas: list[Array]) -> Centred:
     largest = max((high - origin) / unit - mean, mean - (low - origin) / unit)
     deviations = [replica - mean for replica in replicas]
     return Centred(deviations, origin + unit * mean, unit, largest, (low, high))
+
+
+@dataclass(frozen=True)
+class Binned:
+    """The means of equally long stretches, for tests that should cost one pass over a chain."""
+
+    means: Array
+    width: int
+
+
+def binned(chain: Array) -> Binned:
+    """Return a chain as at most 1024 bins, without the values that fill none."""
+    width = -(-len(chain) // _BINS)
+    if width == 1:
+        return Binned(chain, 1)
+    return Binned(chain[: len(chain) // width * width].reshape(-1, width).mean(axis=1), width)
 
 
 def _as_floats(values: Any) -> Array:

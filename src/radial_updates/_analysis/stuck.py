@@ -30,6 +30,9 @@ def stuck_warnings(replicas: Sequence[Array]) -> tuple[str, ...]:
                 f"stuck: the last {zeros} value(s) of {replica_name(index, replicas)} are exactly "
                 "0, unlike those before; if the array was allocated for a longer run, cut them off",
             )
+    # A run of 8 holds two neighbours among every fourth value.
+    if not any((replica[4::4] == replica[:-4:4]).any() for replica in replicas):
+        return ()
     moves = [replica[1:] != replica[:-1] for replica in replicas]
     long = np.concatenate([_long_runs(moved) for moved in moves])
     if not 0 < np.count_nonzero(_GAP * long > long.max(initial=0)) <= len(replicas) + _SPARE:
@@ -60,8 +63,6 @@ def stuck_warnings(replicas: Sequence[Array]) -> tuple[str, ...]:
 
 def _long_runs(moved: NDArray[np.bool_]) -> NDArray[np.intp]:
     """Return the lengths of the runs of 8 or more values, far sooner than all runs are listed."""
-    if moved.all():
-        return np.empty(0, dtype=np.intp)
     for shift in (1, 2, 3):
         moved = moved[shift:] | moved[:-shift]
     starts, ends = stretches(~moved)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from radial_updates._analysis.autocovariance import DIRECT_LAGS, mean_products
+from radial_updates._analysis.autocovariance import DIRECT_LAGS, LONG, mean_products
 from radial_updates._types import Array
 
 #: Wolff's S.
@@ -55,14 +55,19 @@ def products_to_window(
     deviations: Sequence[Array], window_factor: float, max_lag: int
 ) -> tuple[Array, WindowedSum | None]:
     """Return Gamma for ever more lags until the window closes, and its sum unless Gamma is 0."""
-    n, lags = sum(map(len, deviations)), DIRECT_LAGS // 4
+    n = sum(map(len, deviations))
+    lags = 32 if n < LONG else 24
     while True:
         gamma = mean_products(deviations, min(lags, max_lag))
         summed = windowed_sum(gamma, n, window_factor) if gamma[0] > 0 else None
         if summed is None or summed.closed or lags >= max_lag:
             return gamma, summed
-        # The cost of the FFT hardly depends on the number of lags, so take long strides there.
-        lags = DIRECT_LAGS if lags < DIRECT_LAGS else 64 * lags
+        # The window of a long chain is about 12 tau_int, and the sum so far bounds that below.
+        guess = max(2 * lags, int(6 * summed.total / gamma[0]))
+        lags = guess if n >= LONG else max(lags + 1, DIRECT_LAGS)
+        if lags > DIRECT_LAGS:
+            # The cost of the FFT hardly depends on the number of lags, so take long strides there.
+            lags = 64 * max(len(gamma) - 1, DIRECT_LAGS)
 
 
 def has_decayed(gamma: Array, summed: WindowedSum, n: int) -> bool:
