@@ -3,7 +3,7 @@ import pytest
 
 from radial_updates._analysis import autocovariance as module
 from radial_updates._analysis.autocovariance import DIRECT_LAGS, autocovariance
-from radial_updates._analysis.gamma import gamma_method
+from radial_updates._analysis.gamma import estimate_from_autocovariance, gamma_method
 from tests.analysis.processes import ar1
 
 
@@ -35,6 +35,16 @@ def test_a_lag_without_pairs_is_zero():
 
 def test_a_chain_that_never_moved_has_none():
     assert not autocovariance([np.full(1000, 0.1)], 3).any()
+
+
+@pytest.mark.parametrize("end", [0.0, 0.99], ids=["too few lags", "too many"])
+def test_a_wrong_guess_of_the_window_changes_nothing(end):
+    series = np.r_[ar1(0.8, module.LONG, seed=1), ar1(end, 2**14, seed=2) / 5]
+    right = estimate_from_autocovariance(autocovariance([series], 5000), len(series), 0.0)
+    estimate = gamma_method(series)
+    assert (estimate.window, estimate.error) == pytest.approx(
+        (right.window, right.error), rel=1e-12
+    )
 
 
 @pytest.mark.parametrize(("phi", "transforms"), [(0.6, False), (0.995, True)])

@@ -17,6 +17,8 @@ WINDOW_FACTOR = 1.5
 _ANTICORRELATED_SIGMAS = 3.5
 _SMALLEST_PLAIN_TAU = 0.1
 
+_PILOT = 2**14
+
 # The autocovariance of (a_{i-1} + 2 a_i + a_{i+1}) / 4 is Gamma convolved with this.
 _SMOOTHING = np.array([1, 4, 6, 4, 1]) / 16
 
@@ -55,19 +57,27 @@ def products_to_window(
     deviations: Sequence[Array], window_factor: float, max_lag: int
 ) -> tuple[Array, WindowedSum | None]:
     """Return Gamma for ever more lags until the window closes, and its sum unless Gamma is 0."""
-    n = sum(map(len, deviations))
-    lags = 32 if n < LONG else 24
+    n, longest = sum(map(len, deviations)), max(deviations, key=len)
+    lags = _likely_window(longest, n, window_factor) if len(longest) >= LONG else DIRECT_LAGS // 4
     while True:
         gamma = mean_products(deviations, min(lags, max_lag))
         summed = windowed_sum(gamma, n, window_factor) if gamma[0] > 0 else None
         if summed is None or summed.closed or lags >= max_lag:
             return gamma, summed
-        # The window of a long chain is about 12 tau_int, and the sum so far bounds that below.
-        guess = max(2 * lags, int(6 * summed.total / gamma[0]))
-        lags = guess if n >= LONG else max(lags + 1, DIRECT_LAGS)
-        if lags > DIRECT_LAGS:
-            # The cost of the FFT hardly depends on the number of lags, so take long strides there.
-            lags = 64 * max(len(gamma) - 1, DIRECT_LAGS)
+        # The cost of the FFT hardly depends on the number of lags, so take long strides there.
+        lags = DIRECT_LAGS if lags < DIRECT_LAGS else 64 * lags
+
+
+def _likely_window(replica: Array, n: int, window_factor: float) -> int:
+    """Guess from the end of a long replica how many lags are needed, which saves time."""
+    gamma, summed = products_to_window([replica[-_PILOT:]], window_factor, DIRECT_LAGS)
+    if summed is None or summed.anticorrelated:
+        return DIRECT_LAGS // 4
+    # The window depends on the sum of rho alone, which the pilot has.
+    rho = np.zeros(DIRECT_LAGS)
+    rho[0] = summed.total / (2 * gamma[0]) - 0.5
+    window, closed = _automatic_window(rho, n, window_factor)
+    return min(8 * (window // 8 + 1), DIRECT_LAGS) if closed else 64 * DIRECT_LAGS
 
 
 def has_decayed(gamma: Array, summed: WindowedSum, n: int) -> bool:
