@@ -1,17 +1,23 @@
-"""Install the package into new environments and run the workflow there (``make test-install``)."""
+"""Install the package into new environments and use it there (``make test-install``)."""
 
 import os
 import subprocess
 import sys
+import tomllib
 import venv
 import zipfile
+from importlib.metadata import version
 
 import pytest
+from packaging.requirements import Requirement
 
 from scripts.common.layout import ROOT
 from tests.workflow.running import MINIATURE, outputs
 
 pytestmark = pytest.mark.install
+
+#: The tests of the pipeline and the docs; all others are the library's.
+NOT_THE_LIBRARY = ["claims", "experiments", "workflow", "test_docs.py", "test_project.py"]
 
 
 def call(*command, **options):
@@ -28,10 +34,10 @@ def wheel(tmp_path_factory):
     return next(folder.glob("*.whl"))
 
 
-def install(prefix, *arguments):
+def install(prefix, *arguments, pins="requirements.txt"):
     venv.create(prefix, symlinks=True)
     pip = [sys.executable, "-m", "pip", "--python", prefix / "bin/python"]
-    call(*pip, "install", "--constraint", ROOT / "envs/requirements.txt", *arguments)
+    call(*pip, "install", "--constraint", ROOT / "envs" / pins, *arguments)
 
 
 def snapshot(folder):
@@ -65,18 +71,40 @@ def reproduce(prefix, *targets):
 def test_the_wheel_holds_the_workflow_and_no_litter(wheel):
     with zipfile.ZipFile(wheel) as archive:
         names = {name.removeprefix("radial_updates/") for name in archive.namelist()}
-    patterns = ["Snakefile", "config/*", "profiles/*/*", "scripts/**/*.py", "workflow/*/*"]
+    patterns = ["Snakefile", "config/*", "profiles/*/*", "workflow/*/*"]
+    patterns += [f"scripts/**/*.{kind}" for kind in ("py", "yaml", "rst")]
     files = [ROOT / "envs/environment.yaml", *(p for each in patterns for p in ROOT.glob(each))]
     expected = {f"_workflow/{path.relative_to(ROOT)}" for path in files}
     assert {name for name in names if name.startswith("_workflow/")} == expected
-    assert {"py.typed", "journal.mplstyle"} <= names
+    assert {"py.typed", "_drawing/journal.mplstyle"} <= names
 
 
 def test_the_wheel_runs_the_whole_workflow(wheel, tmp_path):
     install(tmp_path / "an environment", wheel)
     made = reproduce(tmp_path / "an environment")
-    captions = ROOT.glob("workflow/report/*_*.rst")
-    assert {"results/claims.csv", *(f"figures/{path.stem}.pdf" for path in captions)} <= set(made)
+    figures = {f"figures/{path.name}" for path in ROOT.glob("figures/*.pdf")}
+    assert {"results/claims.csv", *figures} <= set(made)
+
+
+@pytest.mark.skipif(sys.version_info >= (3, 12), reason="not all of them exist for this Python")
+def test_the_library_passes_its_tests_on_the_lowest_versions(wheel, tmp_path):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    # SLURM's plugin is no part of the library, and its lowest version is the pinned one.
+    extras = {**project["optional-dependencies"], "slurm": []}.values()
+    lowest = [
+        f"{wanted.name}=={bound.version}"
+        for wanted in map(Requirement, sum(extras, project["dependencies"]))
+        for bound in wanted.specifier
+        if bound.operator == ">="
+    ]
+    venv.create(tmp_path / "new", symlinks=True)
+    python = tmp_path / "new/bin/python"
+    tools = [f"{name}=={version(name)}" for name in ("hypothesis", "pytest", "pytest-xdist")]
+    call(sys.executable, "-m", "uv", "pip", "install", "--python", python, wheel, *lowest, *tools)
+    options = [f"--ignore=tests/{name}" for name in NOT_THE_LIBRARY]
+    options += ["--numprocesses=auto", "--dist=loadscope", f"--basetemp={tmp_path / 'tests'}"]
+    call(python, "-m", "pytest", *options, cwd=ROOT, env={**os.environ, "OMP_NUM_THREADS": "1"})
+    assert "figures/fig1_histograms.png" in reproduce(tmp_path / "new", "fig1")
 
 
 def test_an_installation_from_git_runs_without_bytecode(tmp_path):
