@@ -132,7 +132,7 @@ def law_claims(
         yield Claim(
             id=f"{name}_tail_{n}",
             statement=f"{lead} reaches the tail: P(log10 R > {row['log10_radius']:.6g})",
-            # Enough to show a share four times too small, whose error would be half as large.
-            resolution=1.5 * row["exact"],
+            # Enough to show a share four times too small; an error goes as the root of its share.
+            resolution=1.5 * math.sqrt(row["exact"] * max(row["exact"], row["probability"])),
             **shared | values(row, "probability"),
         )

@@ -115,14 +115,16 @@ class Walk:
     @np.errstate(all="ignore")
     def drift(self, z: float, sigma: float) -> Drift:
         """Return the mean change of V_eff in one step from z."""
-        return approach.drift(self._target, z, positive_number("sigma", sigma))
+        return approach.drift(self._target, self._inside(z), positive_number("sigma", sigma))
 
     @np.errstate(all="ignore")
     def passage_time(self, start: float, goal: float, sigma: float) -> Exact:
         """Return the mean number of steps from ``start`` until z < goal."""
         if not goal < start:
             raise InputError(f"goal must lie below start = {start!r}, not at {goal!r}")
-        return approach.passage_time(self._target, start, goal, positive_number("sigma", sigma))
+        return approach.passage_time(
+            self._target, self._inside(start), goal, positive_number("sigma", sigma)
+        )
 
     @np.errstate(all="ignore")
     def spectral_gap(self, half_width: float, sigma: float) -> Exact:
@@ -137,7 +139,12 @@ class Walk:
         """Return times up to ``steps``, and a row for each: quantiles of V_eff over all walks."""
         steps, sigma = whole_number("steps", steps), positive_number("sigma", sigma)
         levels = np.array(probabilities, dtype=float, ndmin=1)
-        return approach.potential_quantiles(self._target, start, steps, sigma, levels)
+        return approach.potential_quantiles(self._target, self._inside(start), steps, sigma, levels)
+
+    def _inside(self, z: float) -> float:
+        if not np.isfinite(self.effective_potential(z)):
+            raise InputError(f"V_eff is not finite at z = {z!r}")
+        return z
 
 
 def _check_steps(proposal: str, partner: float | None) -> None:

@@ -52,3 +52,9 @@ def test_quantiles_over_time_hold_their_share_of_simulated_walks():
     ends = np.array([walk(target, 30, times[-1], 1, rng).z[-1] for _ in range(2000)])
     shares = (np.sqrt(np.abs(ends))[:, None] < quantiles[-1]).mean(axis=0)
     assert (np.abs(shares - levels) < 4 * np.sqrt(levels * (1 - levels) / ends.size)).all()
+
+
+def test_points_without_a_radius_are_left_out():
+    """Steps to r < 0 are rejected, as are those to z < -5 on the shifted, confined law."""
+    gap = Walk("r^2/8", substitution="identity").spectral_gap(10, 0.5).value
+    assert gap == pytest.approx(Walk("(z + 5)^2/8").spectral_gap(5, 0.5).value, rel=1e-6)

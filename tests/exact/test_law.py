@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from radial_updates import exact
+from radial_updates import InputError, exact
 
 LEVELS = np.array([1e-4, 0.1, 0.5, 0.9, 1 - 1e-4])
 
@@ -45,3 +45,15 @@ def test_narrow_wells_far_apart_are_both_found():
     law = exact.law("-ln(exp(-50 (r - 1)^2) + 3 exp(-50 (r - 1000)^2))", 1)
     assert len(law.wells) == 2
     assert law.cdf(math.log(500)) == pytest.approx(0.25, abs=1e-6)
+
+
+@pytest.mark.parametrize("potential", ["ln(1 - r)", "r + 2 ln|r - 3.3|", "r - 1/sqrt(1 - r)"])
+def test_a_pole_that_holds_infinite_mass_is_refused(potential):
+    with pytest.raises(InputError, match="not normalisable: the density diverges at"):
+        exact.law(potential)
+
+
+def test_a_milder_pole_gives_a_warning():
+    with pytest.warns(UserWarning, match="diverges at r = 2, where"):
+        law = exact.law("ln(2 - r)/2")
+    assert law.cdf(math.log(1.5)) == pytest.approx(0.5, abs=0.01)

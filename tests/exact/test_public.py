@@ -13,6 +13,7 @@ from radial_updates import InputError, exact
         (lambda: exact.Walk("r").mixing(0), "sigma must be"),
         (lambda: exact.Walk("r").mixing(1, "discrete"), "give them a partner"),
         (lambda: exact.Walk("r", substitution="exp_exp").mixing(1), "does not reach"),
+        (lambda: exact.Walk("cosh(r)").drift(-1, 1), "not finite at z = -1"),
         (lambda: exact.Walk("z^2").best_sigma(), "no least tau_int"),
         (lambda: exact.Walk("|z|").passage_time(1e9, 5, 1), "too wide"),
         (lambda: exact.Walk("|z|").passage_time(2, 5, 1), "goal must lie below"),

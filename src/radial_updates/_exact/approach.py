@@ -50,7 +50,9 @@ def passage_time(target: Target, start: float, goal: float, sigma: float) -> Exa
     margin = _LONGEST_STEP * sigma
     wall = goal + sigma * math.ceil((start - goal) / sigma + 30)
     at_wall = energy(target, np.array(wall))
-    tail, _ = quad(lambda z: np.exp(at_wall - energy(target, np.array(z))), wall, math.inf)
+    tail, _ = quad(
+        lambda z: np.nan_to_num(np.exp(at_wall - energy(target, np.array(z)))), wall, math.inf
+    )
 
     def solve(width: float) -> float:
         z, moves = _band(target, goal - margin, wall, width, sigma)
@@ -114,12 +116,13 @@ def _band(
         )
     z = low + width * (np.arange(round((high - low) / width)) + 0.5)
     energies = energy(target, z)
+    cells = np.flatnonzero(np.isfinite(energies))  # others lie beyond a wall, or have no radius
+    z, energies = z[cells], energies[cells]
     diagonals, offsets = [], []
     for offset in range(1, min(round(_LONGEST_STEP * sigma / width), z.size)):
-        proposed = landing("normal", sigma, np.array(offset * width), width)
-        with np.errstate(invalid="ignore"):  # between two cells where V overflows, nothing moves
-            rise = energies[offset:] - energies[:-offset]
-        diagonals += [np.nan_to_num(proposed * chance_to_accept(s * rise)) for s in (1, -1)]
+        proposed = landing("normal", sigma, width * (cells[offset:] - cells[:-offset]), width)
+        rise = energies[offset:] - energies[:-offset]
+        diagonals += [proposed * chance_to_accept(s * rise) for s in (1, -1)]
         offsets += [offset, -offset]
     return z, sparse.diags_array(diagonals, offsets=offsets, format="csr")
 

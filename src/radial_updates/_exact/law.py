@@ -30,7 +30,7 @@ class Law:
     """The distribution function of ln r, tabulated; good to about 1e-7.
 
     ``wells`` has one row (lowest, highest ln r) for each separate stretch of the support.
-    ``warnings`` says so if mass lies where V cannot be evaluated.
+    ``warnings`` says so if mass lies at a pole, or where V cannot be evaluated.
     """
 
     wells: Array
@@ -72,6 +72,8 @@ def radial_law(formula: Formula, dim: int) -> Law:
     lowest = values.min()
     if not math.isfinite(lowest):
         raise InputError(f"the potential {formula.text} has no finite minimum")
+    mode = math.sinh(u[values.argmin()])
+    doubts = _poles(formula, energy, u[values.argmin()])
     wells = _support(energy, u, values, lowest + _DEPTH)
     edges = np.linspace(wells[:, 0], wells[:, 1], _CELLS // len(wells) + 1, axis=1)
     masses = np.exp(lowest - energy((edges[:, 1:] + edges[:, :-1]) / 2)) * np.diff(edges)
@@ -82,12 +84,24 @@ def radial_law(formula: Formula, dim: int) -> Law:
     hidden = np.interp(ends * 1.001, probes, noisy, left=1, right=1) > 0
     hidden |= (np.sinh(ends) > LARGEST_FLOAT) & (np.sinh(ends) < 710) & (formula.variable == "r")
     heavy = np.exp(lowest - energy(ends)) > 1e-6 * cumulative[-1]
-    warnings = tuple(
+    doubts += tuple(
         f"rounding noise hides V beyond ln r = {x:.3g}: the mass there is missing"
         for x in np.sinh(ends[hidden & heavy])
     )
-    mode = math.sinh(u[values.argmin()])
-    return Law(np.sinh(wells), mode, edges.ravel(), cumulative / cumulative[-1], warnings)
+    return Law(np.sinh(wells), mode, edges.ravel(), cumulative / cumulative[-1], doubts)
+
+
+def _poles(formula: Formula, energy: Callable[[Array], Array], mode: float) -> tuple[str, ...]:
+    """Refuse a pole like 1/distance or worse at the mode, and warn of a milder one."""
+    with np.errstate(all="ignore"):
+        closer = mode + np.outer([-1, 1], [1e-8, 1e-10, 1e-12]) * max(abs(mode), 1)
+        far, near = -np.diff(energy(closer)).T / math.log(100)  # the density's power, on each side
+        power = near[near > 0.9 * far].max(initial=0.0)
+        place = np.exp(np.sinh(mode)) if formula.variable == "r" else np.sinh(mode)
+    pole = f"the density diverges at {formula.variable} = {place:.6g}"
+    if power > 0.99:
+        raise InputError(f"V = {formula.text} is not normalisable: {pole}")
+    return (f"{pole}, where its exact law is only approximate",) if power > 0.01 else ()
 
 
 def _resolve_minima(energy: Callable[[Array], Array], u: Array) -> tuple[Array, Array]:

@@ -102,8 +102,8 @@ def _scan(target: Target, law: Law, tuning: Tuning, main: Chain, seed: int) -> l
         exact = mixing(target, law, sigma, observable=tuning.observable)
         resolved = exact.tau_int.resolved
         # A chain that never leaves one well looks healthy; only the exact answers tell.
-        short = resolved and chain.z.size < LENGTH_IN_TAU * exact.tau_int.value
-        reliable = estimate.reliable and not short
+        long_enough = 0 < LENGTH_IN_TAU * exact.tau_int.value <= chain.z.size
+        reliable = estimate.reliable and long_enough
         rows.append(
             {
                 "sigma": sigma,

@@ -129,7 +129,11 @@ def _improper(formula: Formula, dim: int, side: int, hidden_beyond: float | None
     need = f"infinity, V must grow faster than {space.growth}"
     if side < 0:
         need = "0, V must fall more slowly than d ln r"
-    caveat = f" (rounding hides V beyond |ln r| = {hidden_beyond:.2g})" if hidden_beyond else ""
+    caveat = (
+        f" (as far as |ln r| = {hidden_beyond:.2g}; rounding hides the rest)"
+        if hidden_beyond
+        else ""
+    )
     return InputError(
         f"V = {formula.text} is not normalisable in d = {dim}: as r -> {need} "
         f"for {space.girth}^(d-1) e^-V to have a finite integral{caveat}"
