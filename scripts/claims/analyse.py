@@ -6,7 +6,9 @@ from scripts.common.step import Step, run
 
 def main(step: Step) -> None:
     (stored,) = step.load()
-    for topic in (approach, lemmas, diffusion, tuning, substitutions):
+    # A chain file of release 1.0 lacks the chains of the later topics.
+    later = (lemmas, diffusion) if "additive" in stored.parameters else ()
+    for topic in (approach, tuning, substitutions, *later):
         step.write(**topic.tables(stored, step.parameters))
 
 

@@ -44,13 +44,16 @@ def main(step: Step) -> None:
     measured = scan_rows(stored, ["proposal", "dim"], step.parameters["window_factor"])
     pairs = zip(stored.parameters["points"], measured, strict=True)
     tables: dict[str, list[Row]] = {"scan": [], "exact": [], "minima": []}
-    for name, group in groupby(pairs, lambda pair: pair[0]["name"]):
-        *scan, (point, spread) = group
-        rows, kind = [row for _, row in scan], (point["proposal"], point["partner"])
-        least = {
-            **minimum_row(walk, rows, *kind, grid="proposals.sigmas"),
-            **spread_row(walk, point, spread),
-        }
+    for name, group in groupby(pairs, lambda pair: pair[0].get("name", pair[0]["proposal"])):
+        rows: list[Row] = []
+        spread: Row = {}  # a chain file of release 1.0 has none
+        for point, row in group:
+            if "about" in point:
+                spread = spread_row(walk, point, row)
+            else:
+                rows.append(row)
+        kind = point["proposal"], point.get("partner")
+        least = {**minimum_row(walk, rows, *kind, grid="proposals.sigmas"), **spread}
         curve = exact_rows(walk, [row["sigma"] for row in rows], *kind)
         tables["scan"] += [{**row, "proposal": name} for row in rows]
         tables["exact"] += labelled(curve, proposal=name)

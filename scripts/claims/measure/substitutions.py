@@ -75,9 +75,10 @@ def tables(stored: Stored, analysis: Mapping[str, Any]) -> dict[str, list[Row]]:
         arrays["above_one_log_radius"], exact.law(potentials["logarithmic"], dim), [0]
     )
     triple = tail_test(arrays["triple_log_radius"], exact.law(LOG_LOG, 1), analysis["log10_tails"])
-    polynomial = tail_test(
-        arrays["z_minus_exp_log_radius"], exact.law(potentials["polynomial"], dim)
-    )
+    polynomial = []
+    if "z_minus_exp_log_radius" in arrays:  # not in a chain file of release 1.0
+        law = exact.law(potentials["polynomial"], dim)
+        polynomial = tail_test(arrays["z_minus_exp_log_radius"], law)
     return {
         "corollary": [_corollary_row(kind, potentials[kind], dim, *trials) for kind in UPDATES],
         "tails": labelled(above_one, substitution="exp_exp", unresolved=None)

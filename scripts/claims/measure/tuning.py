@@ -99,8 +99,8 @@ def _other_steps(dim: int, best: float) -> Row:
 
 def tables(stored: Stored, analysis: Mapping[str, Any]) -> dict[str, list[Row]]:
     best = _chain_row(stored, "optimum")
-    return {
-        "powers": _power_rows(stored),
-        "optimum": [{**best, **_other_steps(best["dim"], best["sigma"])}],
-        "estimate": [_chain_row(stored, "estimate")],
-    }
+    found = {"powers": _power_rows(stored)}
+    found["optimum"] = [{**best, **_other_steps(best["dim"], best["sigma"])}]
+    if "estimate_sigma" in stored.summaries:  # not in a chain file of release 1.0
+        found["estimate"] = [_chain_row(stored, "estimate")]
+    return found

@@ -8,6 +8,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum
+from functools import lru_cache
 
 import numpy as np
 
@@ -76,6 +77,7 @@ def classify(formula: Formula, dim: int) -> Tails:
     return Tails(_tail(formula, dim, side=-1), _tail(formula, dim, side=1), formula.geometry)
 
 
+@lru_cache(maxsize=32)
 def choose_substitution(formula: Formula, dim: int) -> str:
     """Return the recipe's substitution, or refuse a law that cannot be normalised."""
     if formula.variable == "r":
