@@ -82,6 +82,56 @@ def student(dim=4, nu=1.0, centre=0.5, scales=1.0):
     return Law(dim, potential, gradient, draw, uniforms)
 
 
+def joined(*laws):
+    """Independent groups of coordinates, each with its own law."""
+    ends = np.cumsum([law.dim for law in laws])
+
+    def each(part, x):
+        return [
+            getattr(law, part)(x[..., end - law.dim : end])
+            for law, end in zip(laws, ends, strict=True)
+        ]
+
+    return Law(
+        ends[-1],
+        lambda x: sum(each("potential", x)),
+        lambda x: np.concatenate(each("gradient", x)),
+        lambda rng, count: np.hstack([law.draw(rng, count) for law in laws]),
+        lambda x: np.concatenate(each("uniforms", x), axis=-1),
+    )
+
+
+def normal(dim, centre=0.0, scales=1.0):
+    return Law(
+        dim,
+        lambda x, xp=np: (((x - centre) / scales) ** 2).sum(axis=-1) / 2,
+        lambda x: (x - centre) / scales**2,
+        lambda rng, count: centre + scales * rng.standard_normal((count, dim)),
+        lambda x: stats.norm.cdf(x, centre, scales),
+    )
+
+
+def funnel(dim=3, width=1.5):
+    """x[0] is normal, and the logarithm of the other coordinates' standard deviation."""
+
+    def potential(x, xp=np):
+        spread = (x[..., 1:] ** 2).sum(axis=-1) * xp.exp(-2 * x[..., 0])
+        return (x[..., 0] / width) ** 2 / 2 + (dim - 1) * x[..., 0] + spread / 2
+
+    def gradient(x):
+        pull = x[1:] * np.exp(-2 * x[0])
+        return np.r_[x[0] / width**2 + dim - 1 - pull.dot(x[1:]), pull]
+
+    def scales(x):
+        return np.where(np.arange(dim) == 0, width, np.exp(x[..., :1]))
+
+    def draw(rng, count):
+        unit = rng.standard_normal((count, dim))
+        return unit * scales(width * unit)
+
+    return Law(dim, potential, gradient, draw, lambda x: stats.norm.cdf(x / scales(x)))
+
+
 def bounded(dim=2):
     """Exponential laws on the positive orthant, so that the mode is a corner of the support."""
     rates = np.arange(1.0, dim + 1)

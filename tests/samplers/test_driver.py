@@ -56,9 +56,9 @@ def test_the_same_seed_gives_the_same_run_however_it_is_scheduled(sampler, proce
         assert (run.evaluations, run.acceptance) == (alone.evaluations, alone.acceptance)
 
 
-def test_more_chains_or_draws_extend_a_run_and_other_seeds_change_it():
+def test_more_draws_extend_a_run_and_other_seeds_change_it():
     run = tuned()
-    np.testing.assert_array_equal(tuned(chains=2, draws=25).draws, run.draws[:2, :25])
+    np.testing.assert_array_equal(tuned(draws=25).draws, run.draws[:, :25])
     assert not np.isin(tuned(seed=2).draws, run.draws).any()
     assert not np.isin(run.draws[0], run.draws[1]).any()
 
@@ -89,9 +89,9 @@ def ctrl_c():
 
 def test_ctrl_c_keeps_the_draws_so_far(ctrl_c):
     with pytest.warns(UserWarning, match=r"Interrupted: the run holds the first \d+ of 100000"):
-        run = tuned(interrupted_at(5000), draws=100_000)
+        run = tuned(interrupted_at(tuned().warmup_evaluations + 5000), draws=100_000)
     kept = run.draws.shape[1]
-    assert 100 < kept < 500
+    assert 10 < kept < 2500
     whole = tuned(draws=kept)
     np.testing.assert_array_equal(run.draws, whole.draws)
     assert (run.evaluations, run.acceptance) == (whole.evaluations, whole.acceptance)

@@ -6,13 +6,11 @@ import pytest
 from radial_updates import HMC, Radial, Substitution
 from radial_updates._radial.proposals import PROPOSALS
 from radial_updates._radial.substitutions import SUBSTITUTIONS
-from radial_updates._samplers import hmc, radial, sphere
+from radial_updates._samplers import hmc, radial
 from radial_updates._samplers.compose import ComposedChain
-from radial_updates._samplers.frame import Frame
 from radial_updates._samplers.metropolis import acceptance_probability
-from radial_updates._samplers.sample import PolarChain
 from radial_updates._samplers.target import Target
-from tests.samplers.laws import LAWS, LIMIT, bounded, drift_under, student
+from tests.samplers.laws import LAWS, LIMIT, drift_under
 
 MIXING = np.array([[1, 0, 0, 0], [0.6, 0.8, 0, 0], [-0.3, 0.2, 0.9, 0], [0, 0.5, 0.1, 0.7]])
 CUBIC = Substitution(
@@ -35,16 +33,6 @@ def from_any_point(chain, move):
 def composed(law, *updates):
     chain = ComposedChain(Target(law.potential, law.gradient), np.ones(law.dim), None, updates)
     return from_any_point(chain, lambda: chain.step(tune=False))
-
-
-def polar(law, part, gradient=True):
-    """Return one part of a step of ``sample``, in a dense frame that fits the target badly."""
-    target = Target(law.potential, law.gradient if gradient else None)
-    chain = PolarChain(target, np.ones(law.dim), None, SUBSTITUTIONS["exp_sinh"], "bactrian", 0)
-    dim = law.dim
-    centre = np.median(law.draw(np.random.default_rng(2), 5), axis=0)
-    frame = Frame(centre, np.linspace(2, 0.7, dim), MIXING[:dim, :dim])
-    return from_any_point(chain, lambda: getattr(chain, part)(chain.adopt(frame), tune=False))
 
 
 @pytest.mark.parametrize("substitution", [*SUBSTITUTIONS, CUBIC], ids=[*SUBSTITUTIONS, "own"])
@@ -87,26 +75,9 @@ def test_hmc_between_radial_steps(name):
     assert drift_under(update, law, repeats=1) < LIMIT
 
 
-@pytest.mark.parametrize("name", LAWS)
-@pytest.mark.parametrize(
-    ("part", "gradient"),
-    [("turn", True), ("turn", False), ("stretch", True)],
-    ids=["geodesic HMC", "slice", "radius"],
-)
-def test_each_part_of_the_full_sampler(name, part, gradient):
-    assert drift_under(polar(LAWS[name], part, gradient), LAWS[name]) < LIMIT
-
-
-@pytest.mark.parametrize("law", [student(dim=1), bounded(dim=1)], ids=["cauchy", "bounded"])
-def test_the_sign_flip_of_one_dimension(law):
-    assert drift_under(polar(law, "turn"), law, repeats=1) < LIMIT
-
-
-@pytest.mark.parametrize("module", [hmc, sphere], ids=["plain", "geodesic"])
-def test_a_dropped_kinetic_energy_is_caught(monkeypatch, module):
+def test_a_dropped_kinetic_energy_is_caught(monkeypatch):
     monkeypatch.setattr(
-        module, "acceptance_probability", lambda old, new, _: acceptance_probability(old, new)
+        hmc, "acceptance_probability", lambda old, new, _: acceptance_probability(old, new)
     )
     law = LAWS["skewed"]
-    update = composed(law, HMC(step_size=0.5)) if module is hmc else polar(law, "turn")
-    assert drift_under(update, law, repeats=3) > LIMIT
+    assert drift_under(composed(law, HMC(step_size=0.5)), law, repeats=3) > LIMIT

@@ -66,11 +66,13 @@ def test_an_oblique_valley_a_thousand_times_longer_than_wide(gradient):
     assert bias(law, (result.draws - 100) @ whiten) < LIMIT
 
 
-@pytest.mark.parametrize(("proposal", "goal"), [("bactrian", 0.3), ("normal", 0.5)])
+@pytest.mark.parametrize(
+    ("proposal", "goal"), [("lifted", 0.35), ("bactrian", 0.3), ("normal", 0.5)]
+)
 def test_steps_are_tuned_to_their_acceptance(proposal, goal):
-    result = run(LAWS["skewed"], np.zeros(3), proposal=proposal, warmup=2000, draws=1000)
-    assert result.acceptance["radial"] == pytest.approx(goal, abs=0.05)
-    assert result.acceptance["angular"] == pytest.approx(0.8, abs=0.08)
+    """Tuning on some 400 steps leaves a standard error of about 0.025."""
+    result = run(LAWS["skewed"], np.zeros(3), proposal=proposal, chains=4, draws=500)
+    assert result.acceptance["radial"] == pytest.approx(goal, abs=4 * 0.025)
 
 
 @pytest.mark.filterwarnings("ignore:Too few")
@@ -87,8 +89,8 @@ def test_evaluations_count_potential_and_gradient_after_warm_up():
         return np.array([result.evaluations, len(calls)])
 
     short, long = totals(1), totals(21)
-    assert short[0] < 4 * 20
-    assert long[0] - short[0] == long[1] - short[1] >= 4 * 20 * 5
+    assert short[0] < 4 * 50
+    assert long[0] - short[0] == long[1] - short[1] >= 4 * 20 * 1.5
 
 
 @pytest.mark.filterwarnings("ignore:Too few")

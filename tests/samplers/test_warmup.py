@@ -1,22 +1,18 @@
 """The frame that warm-up learns, and the tuning of step sizes."""
 
 import math
-import pickle
 
 import numpy as np
 import pytest
 
-from radial_updates._radial.substitutions import SUBSTITUTIONS
-from radial_updates._samplers.frame import Frame, log_norm
 from radial_updates._samplers.metropolis import Tuner, acceptance_probability
-from radial_updates._samplers.sample import PolarChain
-from radial_updates._samplers.sphere import GeodesicHMC, Sphere
-from radial_updates._samplers.survey import survey
 from radial_updates._samplers.target import Target
-from radial_updates._samplers.warmup import learn_frame, window_ends
-from tests.samplers.laws import LAWS, student
+from radial_updates._transition.affine import Affine, log_norm
+from radial_updates._warmup.ellipse import fit_ellipse
+from radial_updates._warmup.survey import survey
+from tests.samplers.laws import student
 
-UNIT = Frame(np.zeros(5), np.ones(5))
+UNIT = Affine(np.zeros(5), np.ones(5))
 
 
 def condition(frame, factor):
@@ -24,17 +20,12 @@ def condition(frame, factor):
     return np.linalg.cond(frame.whiten(frame.centre + factor.T))
 
 
-def test_windows_double_and_leave_the_end_to_the_step_sizes():
-    assert sorted(window_ends(2000)) == [28, 56, 112, 225, 450, 900, 1800]
-    assert not window_ends(0)
-
-
 @pytest.mark.parametrize("nu", [0.2, 1, 30])
 def test_a_dense_frame_is_learnt_without_moments(nu):
     correlation = 0.8 ** np.abs(np.subtract.outer(range(5), range(5)))
     factor = np.arange(1.0, 6)[:, None] * np.linalg.cholesky(correlation)
     draws = 3 + student(5, nu, centre=0).draw(np.random.default_rng(1), 2000) @ factor.T
-    frame = learn_frame(learn_frame(UNIT, draws[:1000]), draws[1000:])
+    frame = fit_ellipse(fit_ellipse(UNIT, draws[:1000]), draws[1000:])
     assert condition(UNIT, factor) > 10
     assert condition(frame, factor) < 1.4
     assert np.linalg.norm(np.linalg.solve(factor, frame.centre - 3)) < 0.4
@@ -43,14 +34,14 @@ def test_a_dense_frame_is_learnt_without_moments(nu):
 
 def test_noise_does_not_spoil_a_frame_that_is_right():
     draws = student(100, centre=0).draw(np.random.default_rng(1), 400)
-    frame = learn_frame(Frame(np.zeros(100), np.ones(100)), draws)
+    frame = fit_ellipse(Affine(np.zeros(100), np.ones(100)), draws)
     assert frame.mixing is None
     assert condition(frame, np.eye(100)) < 1.1
 
 
 def test_a_chain_that_stood_still_keeps_its_frame():
     with np.errstate(all="ignore"):
-        assert learn_frame(UNIT, np.ones((50, 5))) is UNIT
+        assert fit_ellipse(UNIT, np.ones((50, 5))) is UNIT
 
 
 def test_the_survey_finds_place_and_widths_at_any_scale():
@@ -61,30 +52,6 @@ def test_the_survey_finds_place_and_widths_at_any_scale():
     assert np.abs((frame.centre - centre) / scales).max() < 1
     assert np.abs((x - centre) / scales).max() < 10
     assert np.abs(np.log(frame.scales / scales)).max() < math.log(5)
-
-
-def test_tuning_is_frozen_after_warm_up():
-    law, rng = LAWS["skewed"], np.random.default_rng(1)
-    target = Target(law.potential, law.gradient)
-    chain = PolarChain(target, np.zeros(3), rng, SUBSTITUTIONS["exp_sinh"], "bactrian", 100)
-
-    def tuning_after(steps, tune):
-        with target.watching():
-            for _ in range(steps):
-                chain.step(tune)
-        return pickle.dumps((chain.frame, chain._sigma, chain._angles))
-
-    assert tuning_after(10, True) != tuning_after(10, True) == tuning_after(100, False)
-
-
-def test_in_a_frame_that_fits_badly_trajectories_get_shorter_rather_than_rejected():
-    law, rng = student(3, 30, 0.0, np.array([1.0, 1.0, 1e-4])), np.random.default_rng(1)
-    target, update = Target(law.potential, law.gradient), GeodesicHMC(3)
-    sphere, direction = Sphere(target, Frame(np.zeros(3), np.ones(3))), np.array([1.0, 0.0, 0.0])
-    value = sphere.potential(direction)
-    rates = [update.propose(sphere, direction, value, rng, True)[2] for _ in range(200)]
-    assert np.mean(rates[100:]) > 0.6
-    assert target.evaluations < 200 * 64
 
 
 @pytest.mark.parametrize("start", [1e-12, 1.0, 1e12])

@@ -2,14 +2,14 @@
 
 import math
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from radial_updates._analysis.window import WINDOW_FACTOR, products_to_window
 from radial_updates._radial.acceptance import is_resolved
-from radial_updates._samplers.frame import log_norm
 from radial_updates._samplers.target import Target
 from radial_updates._types import Array
 
@@ -23,6 +23,10 @@ _ASTRONOMICAL = 1e100
 _NEGLIGIBLE = 6.0
 #: The least acceptance rate of an update that does its part.
 _WORKING = 0.01
+#: Steps in V of this size, from rounding, begin to show in the draws.
+_COARSE = 0.05
+#: The share of the draws above which divergences are a sign of trouble.
+_OFTEN_DIVERGING = 0.02
 
 
 class Tally(NamedTuple):
@@ -35,7 +39,15 @@ class Tally(NamedTuple):
     failed_moves: list[tuple[Array, Array]]
 
 
-def diagnose(draws: Array, values: Array, target: Target, tally: Tally) -> list[str]:
+def diagnose(
+    draws: Array,
+    values: Array,
+    diverging: NDArray[np.bool_],
+    target: Target,
+    tally: Tally,
+    names: Sequence[str],
+    regions: list[str],
+) -> list[str]:
     """Return a sentence for each sign of trouble, the likeliest cause first."""
     farthest = np.maximum(draws.max(axis=2), -draws.min(axis=2))
     if np.mean((farthest > _ASTRONOMICAL) | (values < -_ASTRONOMICAL), axis=1).max() > 0.2:
@@ -44,13 +56,20 @@ def diagnose(draws: Array, values: Array, target: Target, tally: Tally) -> list[
             "The density is improper, or a log-density was passed: the potential is V = -ln p. "
             "Check the sign, and that every parameter has a proper prior."
         ]
-    doubts = []
+    doubts = list(regions)
     size = np.median(np.abs(values))
     if not is_resolved(0.0, 2 * sys.float_info.epsilon * size):
         doubts.append(
             f"The potential is about {size:.1e}, so rounding hides its changes and steps were "
             "rejected. Leave out its constant, or start closer to the bulk."
         )
+    elif target.precision * size > _COARSE and target.varied:
+        doubts.append(
+            f"The potential is about {size:.1e} and has single precision, so rounding hides its "
+            "changes. Leave out its constant, or compute it in float64."
+        )
+    if diverging.mean() > _OFTEN_DIVERGING:
+        doubts.append(_divergences(draws, diverging, names))
     # The other updates can make a chain look lively, though it never leaves one ray or sphere.
     doubts += [
         f"Only {rate:.2%} of the {update} steps were accepted, so part of the target may be "
@@ -65,15 +84,29 @@ def diagnose(draws: Array, values: Array, target: Target, tally: Tally) -> list[
                 "the density is not small, so mass may be cut off. Return +inf outside the "
                 "support, compute V in logarithms, and check that the density is proper."
             )
-        return doubts + _mixing(draws, values)
+        return doubts + _mixing(draws, values, names)
+
+
+def _divergences(draws: Array, diverging: NDArray[np.bool_], names: Sequence[str]) -> str:
+    """Name the coordinate that is most one-sided where trajectories diverged."""
+    medians = np.median(draws[:, :: draws.shape[1] // 200 + 1], axis=(0, 1))
+    above = np.mean(draws[diverging] > medians, axis=0)
+    axis = int(np.abs(above - 0.5).argmax())
+    return (
+        f"{diverging.sum()} of {diverging.size} draws had a divergent trajectory, mostly where "
+        f"{names[axis]} is {'large' if above[axis] > 0.5 else 'small'}, so a narrow neck may be "
+        "unexplored. If it sets the scale of other parameters, use the non-centred form."
+    )
 
 
 def _cuts_off_mass(target: Target, draws: Array, good: Array, bad: Array) -> bool:
     """Find the edge of the failures between two points, and weigh it against the good point.
 
-    The weight is exp(-V) r^d, the mass per unit of ln r.
+    The weight is exp(-V) times the product of all |x_i|, the mass per unit of their logarithms.
     """
     span = np.nan_to_num(bad) - good
+    if target.potential(good + span) < math.inf:
+        return False  # The frame itself overflowed, and left no point to go to.
     # Bisect the logarithm of the way, as the two points may be many orders of magnitude apart.
     inner, outer = -745.0, 0.0
     for _ in range(60):
@@ -85,19 +118,19 @@ def _cuts_off_mass(target: Target, draws: Array, good: Array, bad: Array) -> boo
         draws[0, :: len(draws[0]) // 200 + 1], [0.25, 0.5, 0.75], axis=0
     )
     spread = np.where(high > low, high - low, 1.0)
-    # Radii below the bulk's own carry no extra volume.
-    growth = np.diff(np.fmax(log_norm((np.array([good, near]) - centre) / spread), 0.0))[0]
-    return target.potential(near) - target.potential(good) - good.size * growth < _NEGLIGIBLE
+    # Sizes below the bulk's own carry no extra volume.
+    volumes = np.log(np.fmax(np.abs(np.array([good, near]) - centre) / spread, 1.0)).sum(axis=1)
+    return target.potential(near) - target.potential(good) - np.diff(volumes)[0] < _NEGLIGIBLE
 
 
-def _mixing(draws: Array, values: Array) -> list[str]:
+def _mixing(draws: Array, values: Array, names: Sequence[str]) -> list[str]:
     chains, length = values.shape
     needed = _ENOUGH * chains
     if length < _ENOUGH:
         return [
             f"Too few effective draws: chains of length {length} cannot be judged. Raise draws."
         ]
-    scores = [(name, *_score(series)) for name, series in _observables(draws, values)]
+    scores = [(name, *_score(series)) for name, series in _observables(draws, values, names)]
     doubts = []
     name, _, r_hat = max(scores, key=lambda score: score[2])
     if r_hat > _AGREEMENT:
@@ -114,9 +147,9 @@ def _mixing(draws: Array, values: Array) -> list[str]:
     return doubts
 
 
-def _observables(draws: Array, values: Array) -> Iterator[tuple[str, Array]]:
+def _observables(draws: Array, values: Array, names: Sequence[str]) -> Iterator[tuple[str, Array]]:
     for axis in range(draws.shape[2]):
-        yield f"x[{axis}]", np.ascontiguousarray(draws[:, :, axis])
+        yield names[axis], np.ascontiguousarray(draws[:, :, axis])
     if values.min() < values.max():
         yield "the potential", values
 

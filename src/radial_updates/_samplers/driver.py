@@ -1,18 +1,23 @@
 """Run chains side by side, in blocks, and collect their draws."""
 
+import sys
 import time
+import traceback
 import warnings
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
+from itertools import takewhile
 from pickle import PicklingError
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 from tqdm import tqdm
 
 from radial_updates._errors import InputError, whole_number
 from radial_updates._samplers.diagnostics import Tally, diagnose
+from radial_updates._samplers.names import checked_names
 from radial_updates._samplers.run import Run
 from radial_updates._samplers.target import Target
 from radial_updates._types import Array
@@ -30,6 +35,18 @@ class Pool(Protocol):
         """Return the function of each item, in order."""
 
 
+class Block(NamedTuple):
+    """Successive draws, with a first axis for the chain if they are of several."""
+
+    points: Array
+    values: Array
+    diverging: NDArray[np.bool_]
+
+    def first(self, count: int) -> "Block":
+        """Return the first draws of each chain."""
+        return Block(self.points[:, :count], self.values[:, :count], self.diverging[:, :count])
+
+
 class Chain:
     """A chain that owns its random numbers and its tuning, and so can resume in any process."""
 
@@ -44,6 +61,15 @@ class Chain:
     def step(self, tune: bool) -> None:
         """Move ``x`` and ``value`` to the next draw, and tune the updates if asked to."""
         raise NotImplementedError
+
+    def advance(self, steps: int, tune: bool) -> Block:
+        """Return the next draws."""
+        block = Block(np.empty((steps, self.x.size)), np.empty(steps), np.zeros(steps, bool))
+        with self.target.watching():
+            for index in range(steps):
+                self.step(tune)
+                block.points[index], block.values[index] = self.x, self.value
+        return block
 
     def accepts(self, update: str, probability: float) -> bool:
         """Decide on a proposal, and keep count."""
@@ -74,6 +100,70 @@ def generators(seed: int | np.random.Generator | None, count: int) -> list[np.ra
         ) from None
 
 
+class Findings(NamedTuple):
+    """What warm-up tells the run."""
+
+    evaluations: int
+    #: The draws -> the plan in words, and the reasons for doubt that need warm-up's knowledge.
+    words: Callable[[Block], str] = lambda block: ""
+    doubts: Callable[[Block], list[str]] = lambda block: []
+
+
+class Runner:
+    """Advances chains by blocks that are short enough for a progress bar and for Ctrl-C."""
+
+    def __init__(self, chains: Sequence[Chain], pool: Pool | None, bar: Any) -> None:
+        if pool is not None and not hasattr(pool, "map"):
+            raise InputError(
+                f"pool must have a map method, like a ProcessPoolExecutor, not {pool!r}"
+            )
+        #: A pool of processes returns copies, which then replace the chains here.
+        self.chains: list[Any] = list(chains)
+        self._pool, self._bar, self._size, self._taken = pool, bar, 1, 0
+
+    def blocks(self, members: Sequence[int], steps: int, tune: bool) -> Iterator[Block]:
+        """Advance some of the chains by equal blocks."""
+        self._size = self._size if tune else 1
+        while steps > 0:
+            began, size = time.perf_counter(), min(self._size, steps)
+            chains = [self.chains[member] for member in members]
+            moved, blocks = zip(*self.map(partial(_advance, size, tune), chains), strict=True)
+            for member, chain in zip(members, moved, strict=True):
+                self.chains[member] = chain
+            steps, self._taken = steps - size, self._taken + size * len(members)
+            fitting = size * _BLOCK_SECONDS / (time.perf_counter() - began + 1e-9)
+            self._size = max(1, min(int(fitting), 4 * self._size, 10_000))
+            yield Block(*map(np.array, zip(*blocks, strict=True)))
+            self._bar.update(self._taken // len(self.chains) - self._bar.n)
+
+    def tune(self, members: Sequence[int], steps: int) -> Block:
+        """Return the draws of that many steps of warm-up, at least one."""
+        parts = zip(*self.blocks(members, steps, True), strict=True)
+        return Block(*(np.concatenate(part, axis=1) for part in parts))
+
+    def map(self, function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
+        """Return the function of each item, by the pool if there is one."""
+        if self._pool is None:
+            return list(map(function, items))
+        try:
+            return list(self._pool.map(function, items))
+        except (AttributeError, PicklingError) as error:
+            # Which of these pickle raises depends on the object and on the version of Python.
+            if not isinstance(error, PicklingError) and "local object" not in str(error):
+                raise
+            raise InputError(
+                f"the pool cannot send a function to another process ({error}): "
+                "define it at the top level of a module, not as a lambda or inside a function"
+            ) from None
+
+
+def tune_steps(runner: Runner, steps: int) -> Findings:
+    """The warm-up of chains that tune themselves."""
+    for _ in runner.blocks(range(len(runner.chains)), steps, True):
+        pass
+    return Findings(evaluations=_tally(runner.chains).evaluations)
+
+
 def drive(
     chains: Sequence[Chain],
     draws: int,
@@ -81,94 +171,86 @@ def drive(
     pool: Pool | None,
     progress: bool,
     known_doubts: Sequence[str] = (),
+    warm_up: Callable[[Runner, int], Findings] = tune_steps,
+    names: Sequence[str] | None = None,
 ) -> Run:
     """Warm the chains up, freeze their tuning, sample, and judge the result."""
-    chains, draws = list(chains), whole_number("draws", draws)
-    if pool is not None and not hasattr(pool, "map"):
-        raise InputError(f"pool must have a map method, like a ProcessPoolExecutor, not {pool!r}")
-    points, values = _storage(len(chains), draws, chains[0].x.size)
-    done, doubts = 0, list(known_doubts)
+    draws, dim = whole_number("draws", draws), chains[0].x.size
+    stored, done, doubts = _storage(len(chains), draws, dim), 0, list(known_doubts)
+
+    def result() -> Run:
+        block = stored.first(done)
+        return Run(
+            block.points,
+            block.values,
+            tally.evaluations,
+            tally.acceptance,
+            tally.failures,
+            tuple(doubts),
+            block.diverging,
+            found.evaluations,
+            found.words(block),
+        )
+
     # tqdm takes disable=None to mean "unless on a terminal".
     with tqdm(desc="warm-up", total=warmup + draws, disable=None if progress else True) as bar:
-        for block, _ in _blocks(chains, warmup, True, pool):
-            bar.update(block.shape[1])
-        for chain in chains:
+        runner = Runner(chains, pool, bar)
+        found = warm_up(runner, warmup)
+        for chain in runner.chains:
             chain.forget()
         bar.set_description("sampling")
         try:
-            for block, block_values in _blocks(chains, draws, False, pool):
-                stop = done + block.shape[1]
-                points[:, done:stop], values[:, done:stop] = block, block_values
-                done, tally = stop, _tally(chains)
-                bar.update(block.shape[1])
+            for block in runner.blocks(range(len(chains)), draws, False):
+                stop = done + block.values.shape[1]
+                for whole, part in zip(stored, block, strict=True):
+                    whole[:, done:stop] = part
+                done, tally = stop, _tally(runner.chains)
         except KeyboardInterrupt:
             if done == 0:
                 raise
             doubts.append(f"Interrupted: the run holds the first {done} of {draws} draws.")
-    points, values = points[:, :done], values[:, :done]
+        except Exception as error:
+            if done > 0:
+                doubts.append(f"Stopped by {error!r}: the draws were not checked.")
+                error.run = result()  # type: ignore[attr-defined]
+                error.add_note(f"The first {done} draws are kept as this exception's `run`.")
+            raise
+    block, target = stored.first(done), runner.chains[0].target
     try:
-        doubts += diagnose(points, values, chains[0].target, tally)
+        doubts += diagnose(*block, target, tally, checked_names(names, dim), found.doubts(block))
     except KeyboardInterrupt:
         doubts.append("Interrupted: the draws were not checked.")
     for doubt in doubts:
-        warnings.warn(doubt, stacklevel=3)
-    return Run(points, values, tally.evaluations, tally.acceptance, tally.failures, tuple(doubts))
+        warnings.warn(doubt, stacklevel=_users_level())
+    return result()
 
 
-def _storage(chains: int, draws: int, dim: int) -> tuple[Array, Array]:
+def _users_level() -> int:
+    """Return the ``stacklevel`` of the first caller outside this package."""
+    frames = (frame for frame, _ in traceback.walk_stack(sys._getframe(1)))
+    inside = (frame.f_globals.get("__name__", "").startswith("radial_updates.") for frame in frames)
+    return 1 + sum(takewhile(bool, inside))
+
+
+def _storage(chains: int, draws: int, dim: int) -> Block:
     try:
-        return np.empty((chains, draws, dim)), np.empty((chains, draws))
+        shape = chains, draws
+        return Block(np.empty((*shape, dim)), np.empty(shape), np.empty(shape, bool))
     except (MemoryError, ValueError):
         size = 8e-9 * chains * draws * (dim + 1)
         raise InputError(f"{chains} chains of {draws} draws need {size:.3g} GB of memory") from None
 
 
-def _blocks(
-    chains: list[Chain], steps: int, tune: bool, pool: Pool | None
-) -> Iterator[tuple[Array, Array]]:
-    """Advance all chains by equal blocks, and yield the points and potentials of each block."""
-    size = 1
-    while steps > 0:
-        began = time.perf_counter()
-        advance = partial(_advance, steps=min(size, steps), tune=tune)
-        results = map(advance, chains) if pool is None else _pooled(pool, advance, chains)
-        chains[:], points, values = zip(*results, strict=True)
-        yield np.array(points), np.array(values)
-        steps -= size
-        if time.perf_counter() - began < _BLOCK_SECONDS:
-            size *= 2
-
-
-def _pooled(pool: Pool, function: Callable[[Chain], Any], chains: list[Chain]) -> list[Any]:
-    try:
-        return list(pool.map(function, chains))
-    except (AttributeError, PicklingError) as error:
-        # Which of these pickle raises depends on the object and on the version of Python.
-        if not isinstance(error, PicklingError) and "local object" not in str(error):
-            raise
-        raise InputError(
-            f"the pool cannot send a function to another process ({error}): "
-            "define it at the top level of a module, not as a lambda or inside a function"
-        ) from None
-
-
-def _advance(chain: Chain, steps: int, tune: bool) -> tuple[Chain, Array, Array]:
-    points, values = np.empty((steps, chain.x.size)), np.empty(steps)
-    with chain.target.watching():
-        for index in range(steps):
-            chain.step(tune)
-            points[index], values[index] = chain.x, chain.value
-    return chain, points, values
+def _advance(steps: int, tune: bool, chain: Chain) -> tuple[Chain, Block]:
+    return chain, chain.advance(steps, tune)
 
 
 def _tally(chains: list[Chain]) -> Tally:
-    rates = {
-        update: sum(chain.accepted[update] / chain.proposed[update] for chain in chains)
-        for update in chains[0].proposed
-    }
+    proposed = sum((chain.proposed for chain in chains), Counter[str]())
+    accepted = sum((chain.accepted for chain in chains), Counter[str]())
     return Tally(
         evaluations=sum(chain.target.evaluations for chain in chains),
-        acceptance={update: float(rate / len(chains)) for update, rate in rates.items()},
+        acceptance={update: float(accepted[update] / proposed[update]) for update in proposed},
         failures=sum(chain.target.failures for chain in chains),
         failed_moves=[move for chain in chains for move in chain.failed_moves],
     )

@@ -4,13 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 import radial_updates
 from radial_updates._types import Array
 
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """Draws from ``sample`` or ``compose``. Everything here leaves warm-up out.
+    """Draws from ``sample`` or ``compose``. Unless it says so, each leaves warm-up out.
 
     Attributes:
         draws: A read-only array of shape (chains, draws, dim).
@@ -19,6 +22,9 @@ class Run:
         acceptance: The mean acceptance rate of each kind of update.
         failures: Proposals rejected for a NaN or an overflow.
         warnings: Reasons to doubt the draws, each with what to do. Empty for a healthy run.
+        diverging: Whether a trajectory diverged on the way to each draw, of shape (chains, draws).
+        warmup_evaluations: The calls before the first draw.
+        plan: What warm-up found and chose, in plain words.
     """
 
     draws: Array = field(repr=False)
@@ -27,17 +33,24 @@ class Run:
     acceptance: Mapping[str, float]
     failures: int
     warnings: tuple[str, ...]
+    diverging: NDArray[np.bool_] = field(default_factory=lambda: np.zeros(0, bool), repr=False)
+    warmup_evaluations: int = 0
+    plan: str = field(default="", repr=False)
 
     def __post_init__(self) -> None:
-        self.draws.flags.writeable = self.potential.flags.writeable = False
+        if self.diverging.size == 0:
+            object.__setattr__(self, "diverging", np.zeros(self.potential.shape, bool))
+        for array in (self.draws, self.potential, self.diverging):
+            array.flags.writeable = False
 
     def to_arviz(self) -> Any:
-        """Return ArviZ data, with the draws as posterior variable ``x`` and -V as ``lp``."""
+        """Return ArviZ data: the draws as ``x``, and the statistics ``lp`` and ``diverging``."""
         try:
             import arviz
         except ImportError as error:
             raise ImportError("to_arviz needs ArviZ: install radial-updates[arviz]") from error
-        groups = {"posterior": {"x": self.draws.copy()}, "sample_stats": {"lp": -self.potential}}
+        statistics = {"lp": -self.potential, "diverging": self.diverging.copy()}
+        groups = {"posterior": {"x": self.draws.copy()}, "sample_stats": statistics}
         # ArviZ 1 takes the groups as one mapping.
         old = arviz.__version__.startswith("0.")
         data = arviz.from_dict(**groups) if old else arviz.from_dict(groups)

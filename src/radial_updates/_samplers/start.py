@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from radial_updates._errors import InputError, whole_number
+from radial_updates._samplers.faults import real_number
 from radial_updates._samplers.frame import finite_array
-from radial_updates._samplers.survey import nearby_point
 from radial_updates._samplers.target import Gradient, Potential, Target
 from radial_updates._types import Array
+from radial_updates._warmup.survey import nearby_point
 
 #: Steps of the finite differences, in units of the target's width along the axis.
 _STEPS = (1e-5, 1e-3, 1e-2, 1e-1)
@@ -20,6 +21,17 @@ def checked_starts(
     potential: Potential, gradient: Gradient | None, x0: ArrayLike, chains: int
 ) -> Array:
     """Return one start per chain, once the potential and gradient are found usable there."""
+    points, target = shaped_starts(x0, chains), Target(potential, gradient)
+    with target.watching():
+        for point in np.unique(points, axis=0):
+            start_value(potential, point, "x0")
+        if gradient is not None:
+            _check_gradient(target, gradient, points[0])
+    return points
+
+
+def shaped_starts(x0: ArrayLike, chains: int) -> Array:
+    """Return a row for each chain."""
     chains = whole_number("chains", chains)
     points = np.atleast_1d(finite_array("x0", x0))
     if points.ndim > 2 or (points.ndim == 2 and len(points) != chains):
@@ -27,12 +39,6 @@ def checked_starts(
             f"x0 must have shape (dim,), or ({chains}, dim) for one start per chain, "
             f"not {points.shape}"
         )
-    target = Target(potential, gradient)
-    with target.watching():
-        for point in np.atleast_2d(points):
-            start_value(potential, point, "x0")
-        if gradient is not None:
-            _check_gradient(target, gradient, np.atleast_2d(points)[0])
     return np.full((chains, points.shape[-1]), points)
 
 
@@ -46,11 +52,7 @@ def start_value(potential: Potential, x: Array, name: str) -> float:
         raise InputError(f"the potential fails at {name}, of shape {x.shape}: {error!r}") from error
     if isinstance(returned, tuple) and len(returned) > 1:
         raise InputError("the potential must return V alone: pass its gradient as gradient=")
-    result = np.asarray(returned)
-    if result.size != 1 or result.dtype.kind not in "fiu":
-        found = repr(result.item()) if result.size == 1 else f"an array of shape {result.shape}"
-        raise InputError(f"the potential must return one real number, but returned {found}")
-    value = float(result.item())
+    value = real_number(returned, x)
     if not math.isfinite(value):
         raise InputError(f"the potential is {value} at {name}: start where it is finite")
     return value

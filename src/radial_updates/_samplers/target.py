@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from radial_updates._samplers.faults import is_numerical, locate, real_number
+from radial_updates._transition.affine import Affine, log_norm, unit_deviation
 from radial_updates._types import Array
 
 Potential: TypeAlias = Callable[[Any], Any]
 Gradient: TypeAlias = Callable[[Any], ArrayLike]
 
 #: Beyond this size x^2 overflows, with or without a signal from NumPy.
-_SQUARE_OVERFLOWS = 1e150
+SQUARE_OVERFLOWS = 1e150
 _SINGLE, _DOUBLE = (float(np.finfo(kind).eps) for kind in (np.float32, np.float64))
 
 
@@ -33,9 +34,17 @@ class Target:
         self.last_failure: Array | None = None
         #: The relative precision of V: single, until a value has shown more digits than that.
         self.precision = _SINGLE
-        #: x -> its distance from the bulk in widths, once that is known.
-        self.distance: Callable[[Array], float] | None = None
+        #: Whether V has had two values. One alone, such as 1e6, says nothing of the precision.
+        self.varied = False
+        #: The frame in which the median radius is 1, once warm-up has one.
+        self.bulk: Affine | None = None
+        #: The least V so far, and where it was.
+        self.lowest: tuple[float, Array] = math.inf, np.zeros(0)
         self._overflowed = False
+
+    def another(self) -> "Target":
+        """Return a target for the same functions, with counts of its own."""
+        return Target(self.user_potential, self.user_gradient)
 
     def watching(self) -> np.errstate:
         """Silence NumPy's warnings about far proposals, but take note of overflows."""
@@ -56,10 +65,13 @@ class Target:
             raise
         value = float(result) if isinstance(result, float) else real_number(result, x)
         if math.isfinite(value):
-            if self.precision == _SINGLE and (math.frexp(value)[0] * 2**24) % 1:
-                self.precision = _DOUBLE
+            if self.precision == _SINGLE:
+                self.precision = _DOUBLE if (math.frexp(value)[0] * 2**24) % 1 else _SINGLE
+                self.varied |= value != self.lowest[0] < math.inf
+            if value < self.lowest[0]:
+                self.lowest = value, x.copy()
             return value
-        if value > 0 and not self._overflowed and np.abs(x).max() < _SQUARE_OVERFLOWS:
+        if value > 0 and not self._overflowed and np.abs(x).max() < SQUARE_OVERFLOWS:
             return math.inf
         return self._fail(x)
 
@@ -84,7 +96,8 @@ class Target:
         return slope if slope.shape == x.shape and all_finite(slope) else np.zeros_like(x)
 
     def _locate(self, error: Exception, x: Array) -> None:
-        locate(error, x, None if self.distance is None else self.distance(x))
+        radius = None if self.bulk is None else np.exp(log_norm(self.bulk.whiten(x)))
+        locate(error, x, None if radius is None else radius / unit_deviation(x.size))
 
     def _note_overflow(self, kind: str, flag: int) -> None:
         self._overflowed = True

@@ -1,29 +1,16 @@
-"""Learn a centre and a shape from windows of draws, with estimators that need no moments."""
+"""Learn a centre and a shape from draws, with estimators that need no moments."""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from radial_updates._samplers.frame import Frame, log_norm, polar
+from radial_updates._transition.affine import Affine, log_norm, polar
 from radial_updates._types import Array
 
-_SHORTEST_WINDOW = 20
-_ITERATIONS = 4
+_ITERATIONS = 3
 
 
-def window_ends(warmup: int) -> set[int]:
-    """Return the steps after which the frame is learnt anew.
-
-    The windows double in length. The last tenth of warm-up only tunes the step sizes.
-    """
-    ends, end = set(), warmup - warmup // 10
-    while end >= _SHORTEST_WINDOW:
-        ends.add(end)
-        end //= 2
-    return ends
-
-
-def learn_frame(frame: Frame, draws: Array) -> Frame:
+def fit_ellipse(frame: Affine, draws: Array) -> Affine:
     """Return the frame in which the draws are centred and round, with a median radius of 1.
 
     Each estimate is a correction to the present frame. Draws that leave it undefined, because
@@ -39,7 +26,7 @@ def learn_frame(frame: Frame, draws: Array) -> Frame:
     return learnt if usable else frame
 
 
-def _corrected(frame: Frame, y: Array) -> Frame:
+def _corrected(frame: Affine, y: Array) -> Affine:
     count, dim = y.shape
     shift = _shrunk(weighted_centre, y)[0]
     stretch = np.exp(_shrunk(_log_scales, y - shift)[0])
@@ -49,15 +36,15 @@ def _corrected(frame: Frame, y: Array) -> Frame:
         scales = scales * stretch
     else:
         mixing = mixing * stretch
-    if dim > 1 and count >= 3 * dim:
+    if dim > 1 and count >= 3 * dim and (mixing is not None or dim < 50 or _is_correlated(y)):
         correlation, signal = _shrunk(_correlation, y)
         # A dense frame costs d^2 an evaluation, so it needs more signal than noise to begin.
         if mixing is not None or signal > 0.5:
             factor = np.linalg.cholesky(np.eye(dim) + correlation).astype(float)
             mixing = factor if mixing is None else mixing @ factor
-            y = np.linalg.solve(factor, y.T).T
+            y = y @ np.linalg.inv(factor).T
     median_radius = np.exp(np.median(log_norm(y)))
-    return Frame(frame.point(shift), scales * median_radius, mixing)
+    return Affine(frame.point(shift), scales * median_radius, mixing)
 
 
 def _shrunk(estimator: Callable[[Array], Array], y: Array) -> tuple[Array, float]:
@@ -70,24 +57,25 @@ def _shrunk(estimator: Callable[[Array], Array], y: Array) -> tuple[Array, float
     signal = np.clip(
         np.nan_to_num(4 * np.sum(first * second) / np.sum((first + second) ** 2)), 0, 1
     )
-    return signal * estimator(y), signal
+    return signal * (first + second) / 2, signal
 
 
 def weighted_centre(y: Array) -> Array:
     """Return the mean of the rows with weights 1 / (r^2 + the 10 % quantile of r^2)."""
-    centre = np.median(y, axis=0)
+    centre, low = np.sort(y[:: len(y) // 100 + 1], axis=0), len(y) // 10
+    centre = centre[len(centre) // 2]
     for _ in range(_ITERATIONS):
-        log_radius = np.nan_to_num(log_norm(y - centre), nan=-745.0)
-        weights = 1 / (1 + np.exp(2 * (log_radius - np.quantile(log_radius, 0.1))))
+        log_radius = np.fmax(log_norm(y - centre), -745.0)
+        weights = 1 / (1 + np.exp(2 * (log_radius - np.partition(log_radius, low)[low])))
         centre = weights @ y / weights.sum()
     return centre
 
 
 def _log_scales(y: Array) -> Array:
     """Return the logarithms of Tyler's shape, restricted to a diagonal and to determinant 1."""
-    directions, log_scales = polar(y)[1], np.zeros(y.shape[1])
-    for _ in range(_ITERATIONS):
-        log_scales += 0.5 * np.log(np.mean(polar(directions / np.exp(log_scales))[1] ** 2, axis=0))
+    squares, log_scales = polar(y)[1] ** 2, np.zeros(y.shape[1])
+    for _ in range(2 * _ITERATIONS):
+        log_scales = 0.5 * np.log((1 / (squares @ np.exp(-2 * log_scales))) @ squares)
         log_scales -= log_scales.mean()
     return log_scales
 
@@ -96,9 +84,19 @@ def _correlation(y: Array) -> Array:
     """Return the off-diagonal correlations of Tyler's shape S = mean of u u^T / (u^T S^-1 u)."""
     directions = polar(y)[1]
     identity = shape = np.eye(y.shape[1])
-    for _ in range(_ITERATIONS):
-        weights = 1 / np.sum(directions * np.linalg.solve(shape, directions.T).T, axis=1)
+    for _ in range(_ITERATIONS + 1):
+        weights = 1 / np.einsum("ij,ij->i", directions, directions @ np.linalg.inv(shape))
         shape = (directions.T * weights) @ directions
         shape = shape / np.diag(shape).mean() + 1e-9 * identity
     widths = np.sqrt(np.diag(shape))
     return shape / np.outer(widths, widths) - identity
+
+
+def _is_correlated(y: Array) -> bool:
+    """Tell whether both halves show the same correlations, from a few products with vectors."""
+    probes = np.random.default_rng(0).choice([-1.0, 1.0], (y.shape[1], 8))
+    first, second = (
+        half.T @ (half @ probes) - np.sum(half * half, axis=0)[:, None] * probes
+        for half in np.array_split(polar(y)[1], 2)
+    )
+    return bool(4 * np.sum(first * second) > 0.4 * np.sum((first + second) ** 2))

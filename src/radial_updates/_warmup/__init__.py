@@ -1,0 +1,1 @@
+"""Warm-up: it finds the bulk, fits frames to draws, and picks the plan that mixes best."""

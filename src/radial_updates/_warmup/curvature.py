@@ -1,0 +1,63 @@
+"""Find the oblique valleys of a potential from its second derivatives."""
+
+from itertools import combinations
+
+import numpy as np
+
+from radial_updates._samplers.target import Target
+from radial_updates._transition.affine import Affine
+from radial_updates._types import Array
+
+#: The most dimensions for which the Hessian is affordable, with and without a gradient.
+_WITH_GRADIENT, _WITHOUT_GRADIENT = 1000, 200
+#: The step of the differences, in units of the target's width. It must survive single precision.
+_STEP = 0.1
+
+
+def principal_axes(target: Target, frame: Affine, rng: np.random.Generator) -> Affine | None:
+    """Return the frame along the Hessian's eigenvectors at the centre, given one of unit widths.
+
+    The result is None if the frame is round enough already, or if the Hessian cannot be had.
+    """
+    x, dim = frame.centre, frame.centre.size
+    if not 1 < dim <= (_WITHOUT_GRADIENT if target.user_gradient is None else _WITH_GRADIENT):
+        return None
+    middle = target.potential(x)
+    step = max(_STEP, 10 * np.sqrt(target.precision * abs(middle)))
+
+    def bend(y: Array) -> float:
+        shift = step * frame.push(y)
+        return (target.potential(x + shift) + target.potential(x - shift) - 2 * middle) / step**2
+
+    def axis(index: int) -> Array:
+        return np.eye(1, dim, index)[0]
+
+    diagonal = np.array([bend(axis(index)) for index in range(dim)])
+    # A unit diagonal leaves only the couplings, which is all that a rotation can remove.
+    widths = np.abs(diagonal) ** -0.5
+    if not (np.isfinite(widths) & (widths > 0)).all():
+        return None
+    # Random signs show the size of all couplings together, for far less than the Hessian.
+    probes = [bend(rng.choice([-1, 1], dim) * widths / np.sqrt(dim)) for _ in range(8)]
+    if dim > 3 and dim * np.ptp(probes) < 0.8:
+        return None
+    # In few dimensions the gradient saves little, and JAX would have to compile it first.
+    if target.user_gradient is None or dim <= 10:
+        hessian = np.diag(diagonal)
+        for i, j in combinations(range(dim), 2):
+            hessian[i, j] = bend(axis(i) + axis(j)) - diagonal[i] - diagonal[j]
+    else:
+        shifts = (step * frame.push(axis(index)) for index in range(dim))
+        changes = (target.gradient(x + one) - target.gradient(x - one) for one in shifts)
+        hessian = np.array([frame.pull(change) for change in changes]) / (2 * step)
+    hessian = (hessian + hessian.T) / 2 * np.outer(widths, widths)
+    if not np.isfinite(hessian).all():
+        return None
+    curvatures, axes = np.linalg.eigh(hessian)
+    curvatures = np.abs(curvatures)
+    # In many dimensions a dense frame is costly, and warm-up learns a mild elongation by itself.
+    if curvatures.max() < (1.5 if dim <= 30 else 3.0) ** 2 * curvatures.min():
+        return None
+    # A flat direction is measured by the next sweep, which starts from a cautious guess.
+    axes = widths[:, None] * axes * np.sqrt(2 / np.maximum(curvatures, 1e-2))
+    return Affine(x, frame.scales, axes if frame.mixing is None else frame.mixing @ axes)

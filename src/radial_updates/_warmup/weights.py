@@ -1,0 +1,57 @@
+"""Fit the law of fresh draws to a frame, and foresee from the draws so far how well they mix."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from radial_updates._transition.affine import log_norm
+from radial_updates._transition.frame import Frame
+from radial_updates._transition.fresh import RadiusLaw
+from radial_updates._types import Array
+
+#: The t of ``RadiusLaw`` at its 95 % quantile.
+_FAR = 0.5 * math.log(19)
+#: About how often a radial step frees a chain that fresh draws cannot move.
+_RESCUE = 0.03
+
+
+class Fit(NamedTuple):
+    """A frame with the law of its fresh draws."""
+
+    frame: Frame
+    law: RadiusLaw
+    #: ln(p / q) at each draw, up to a constant that all frames share. The less, the better the fit.
+    log_weights: Array
+
+
+def fit_fresh(frame: Frame, draws: Array, values: Array) -> Fit:
+    """Match three quantiles of ln r, and err on the wide side."""
+    y, log_volume = frame.locate(draws)
+    count, dim = y.shape
+    log_radii = log_norm(y)
+    low, middle, high = np.sort(log_radii)[[count // 20, count // 2, -1 - count // 20]]
+    width = max((high - low) / (2 * _FAR), 1e-3 / math.sqrt(dim))
+    skew = ((high + low) / 2 - middle) / width / (math.sqrt(1 + _FAR**2) - 1)
+    law = RadiusLaw(float(middle), float(1.05 * width), float(np.clip(skew, -0.6, 0.6)))
+    log_density = law.log_density(log_radii, dim) - log_volume - frame.log_volume()
+    return Fit(frame, law, -values - log_density)
+
+
+def foreseen_worth(fit: Fit, tails: Array, acceptance: float, counts: Array) -> Array:
+    """Return the effective draws per step in the slowest tail, for each count of fresh draws.
+
+    A chain stays where the weight w = p / q is large, which a short trial seldom sees. From there
+    it leaves with a chance a proportional to the mean of min(1/w, 1/w') over the draws, and then
+    2 tau_int is the mean of 2 / a - 1 over the tail. ``tails`` has a row for each draw, and a
+    column of zeros and ones for each tail.
+    """
+    order = np.argsort(-fit.log_weights)
+    # Where q far exceeds p there are too few draws to tell; the measured acceptance stands in.
+    log_weights = np.fmax(fit.log_weights[order], fit.log_weights[order[-1 - len(order) // 20]])
+    inverse = np.exp(log_weights[-1] - log_weights)
+    chances = np.empty(len(order))
+    chances[order] = np.cumsum(inverse) + inverse * np.arange(len(order))[::-1]
+    chances = np.minimum(acceptance * chances / chances.mean(), 1.0)
+    leaves = 1 - (1 - _RESCUE) * (1 - chances) ** counts[:, None]
+    return 1 / np.max((2 / leaves - 1) @ tails / np.maximum(tails.sum(axis=0), 1), 1, initial=1.0)
