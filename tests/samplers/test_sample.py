@@ -70,9 +70,8 @@ def test_an_oblique_valley_a_thousand_times_longer_than_wide(gradient):
     ("proposal", "goal"), [("lifted", 0.35), ("bactrian", 0.3), ("normal", 0.5)]
 )
 def test_steps_are_tuned_to_their_acceptance(proposal, goal):
-    """Tuning on some 400 steps leaves a standard error of about 0.025."""
-    result = run(LAWS["skewed"], np.zeros(3), proposal=proposal, chains=4, draws=500)
-    assert result.acceptance["radial"] == pytest.approx(goal, abs=4 * 0.025)
+    result = run(LAWS["skewed"], np.zeros(3), proposal=proposal, chains=4, warmup=2000, draws=1000)
+    assert result.acceptance["radial"] == pytest.approx(goal, abs=0.05)
 
 
 @pytest.mark.filterwarnings("ignore:Too few")
