@@ -12,8 +12,19 @@ from benchmarks.harness import Row
 from scripts.common.markdown import markdown_table, replace_section
 
 HERE = Path(__file__).parent
-NAMES = ("kernel", "gamma", "analyse", "efficiency", "nuts", "pipeline")
-PACKAGES = ("numpy", "numba", "jax", "blackjax", "numpyro", "pyerrors", "emcee", "arviz")
+NAMES = ("kernel", "gamma", "analyse", "efficiency", "nuts", "hosts", "pipeline")
+PACKAGES = (
+    "numpy",
+    "numba",
+    "jax",
+    "blackjax",
+    "numpyro",
+    "pymc",
+    "nutpie",
+    "pyerrors",
+    "emcee",
+    "arviz",
+)
 
 
 def table(rows: list[Row]) -> str:

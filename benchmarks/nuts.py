@@ -46,9 +46,9 @@ def ours(density: Density) -> Sampler:
     return run
 
 
-def nuts(density: Density) -> Sampler:
-    """Compile NumPyro's kernel ahead of time; its ``MCMC`` would compile inside each run."""
-    kernel = NUTS(potential_fn=partial(density.potential, xp=jnp))
+def compiled_nuts(potential: Callable, dim: int, dense: bool = False) -> Callable:
+    """Return (seed, starts) -> draws, evaluations; NumPyro's ``MCMC`` would compile in each run."""
+    kernel = NUTS(potential_fn=potential, dense_mass=dense)
 
     def step(state, _):
         state = kernel.sample(state, (), {})
@@ -58,15 +58,19 @@ def nuts(density: Density) -> Sampler:
         state = kernel.init(key, NUTS_WARMUP, x0, (), {})
         return jax.lax.scan(step, state, length=NUTS_WARMUP + DRAWS)[1]
 
-    compiled = jax.jit(chain).lower(jax.random.key(0), np.zeros(density.dim)).compile()
+    compiled = jax.jit(chain).lower(jax.random.key(0), np.zeros(dim)).compile()
 
-    def run(seed):
-        keys = jax.random.split(jax.random.key(seed), CHAINS)
-        chains = [compiled(key, targets.start(density, seed)) for key in keys]
+    def run(seed, starts):
+        chains = map(compiled, jax.random.split(jax.random.key(seed), CHAINS), starts)
         draws, steps = (np.array(part)[:, NUTS_WARMUP:] for part in zip(*chains, strict=True))
         return draws, int(steps.sum())
 
     return run
+
+
+def nuts(density: Density) -> Sampler:
+    run = compiled_nuts(partial(density.potential, xp=jnp), density.dim)
+    return lambda seed: run(seed, [targets.start(density, seed)] * CHAINS)
 
 
 def rates(density: Density, sampler: Sampler) -> np.ndarray:

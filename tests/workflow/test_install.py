@@ -12,6 +12,7 @@ import pytest
 from packaging.requirements import Requirement
 
 from scripts.common.layout import ROOT
+from tests.test_docs import BLOCK, PAGES
 from tests.workflow.running import MINIATURE, outputs
 
 pytestmark = pytest.mark.install
@@ -84,6 +85,15 @@ def test_the_wheel_runs_the_whole_workflow(wheel, tmp_path):
     made = reproduce(tmp_path / "an environment")
     figures = {f"figures/{path.name}" for path in ROOT.glob("figures/*.pdf")}
     assert {"results/claims.csv", *figures} <= set(made)
+
+
+@pytest.mark.parametrize("host", ["numpyro", "pymc"])
+def test_an_extra_runs_its_example(host, wheel, tmp_path):
+    blocks = [block[2] for page in PAGES for block in BLOCK.finditer(page.read_text("utf-8"))]
+    example = next(block for block in blocks if f"radial_updates.{host}" in block)
+    (tmp_path / "example.py").write_text(f"{example}print(data.sample_stats['lp'].shape)")
+    install(tmp_path / "new", f"{wheel}[{host}]", pins="requirements-dev.txt")
+    assert call(tmp_path / "new/bin/python", "example.py", cwd=tmp_path).endswith("(4, 2000)\n")
 
 
 @pytest.mark.skipif(sys.version_info >= (3, 12), reason="not all of them exist for this Python")

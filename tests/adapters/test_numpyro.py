@@ -1,0 +1,125 @@
+"""``sample`` on NumPyro's models."""
+
+import numpy as np
+import pytest
+
+numpyro = pytest.importorskip("numpyro")
+
+import jax  # noqa: E402
+import jax.numpy as jnp  # noqa: E402
+from numpyro import distributions as dist  # noqa: E402
+from numpyro.contrib.control_flow import scan  # noqa: E402
+from scipy import stats  # noqa: E402
+
+from radial_updates import InputError  # noqa: E402
+from radial_updates.numpyro import sample  # noqa: E402
+from tests.adapters import posterior  # noqa: E402
+from tests.adapters.posterior import COUNTS, FAR, handed_over  # noqa: E402
+
+
+def model(concentration, counts=None):
+    rate = numpyro.sample("rate", dist.Gamma(2, 1))
+    numpyro.sample("weights", dist.Dirichlet(concentration), infer={"event_dims": ["kind"]})
+    numpyro.sample("share", dist.Uniform(0, rate))
+    numpyro.sample("heavy", dist.Cauchy(FAR, 2))
+    numpyro.deterministic("twice", 2 * rate)
+    with numpyro.plate("day", len(COUNTS)):
+        numpyro.sample("counts", dist.Poisson(rate), obs=counts)
+
+
+@pytest.fixture(scope="module")
+def data():
+    arguments = (jnp.array(posterior.CONCENTRATION),), {"counts": COUNTS}
+    labels = {"coords": {"kind": posterior.KINDS}}
+    made = sample(model, *arguments, initvals={"heavy": FAR}, **labels, **posterior.SETTINGS)
+    assert not jax.config.jax_enable_x64
+    return made
+
+
+def test_the_variables_have_their_exact_laws(data):
+    posterior.check_the_laws(data)
+
+
+def test_arviz_takes_the_result(data, tmp_path):
+    posterior.check_the_layout(data, tmp_path)
+
+
+def test_the_posterior_predictive_takes_the_result(data):
+    draws = {name: value.to_numpy() for name, value in data.posterior.data_vars.items()}
+    predictive = numpyro.infer.Predictive(model, draws, batch_ndims=2)
+    counts = predictive(jax.random.key(1), posterior.CONCENTRATION)["counts"]
+    assert counts.shape == (*draws["rate"].shape, 3)
+    assert counts.mean() == pytest.approx(draws["rate"].mean(), abs=0.05)
+
+
+def regression():
+    numpyro.sample("beta", dist.Normal(0, 1).expand([2, 2]))
+    numpyro.sample("sigma", dist.HalfNormal(1))
+
+
+def test_names_blocks_and_starts(monkeypatch):
+    settings = {"blocks": ["sigma", ["beta"]], "initvals": {"sigma": 7}, "seed": 1}
+    _, x0, handed = handed_over(monkeypatch, sample, regression, **settings)
+    beta = ["beta[0, 0]", "beta[0, 1]", "beta[1, 0]", "beta[1, 1]"]
+    assert handed["names"] == [*beta, "sigma"]
+    assert handed["blocks"] == [["sigma"], beta]
+    np.testing.assert_allclose(x0[:, 4], np.log(7))
+    assert len(np.unique(x0[:, :4])) == 16
+    np.testing.assert_array_equal(handed_over(monkeypatch, sample, regression, **settings)[1], x0)
+
+
+def test_scans_parameters_factors_and_flat_priors(monkeypatch):
+    def walk(first):
+        def step(last, _):
+            return (numpyro.sample("x", dist.Normal(last, numpyro.param("width", 2.0))),) * 2
+
+        scan(step, first, None, length=3)
+        flat = numpyro.sample("y", dist.ImproperUniform(dist.constraints.positive, (), ()))
+        numpyro.factor("decay", -flat)
+
+    settings = {"model_args": (jnp.zeros(()),), "initvals": {"x": [1, 2, 4]}}
+    potential, x0, _ = handed_over(monkeypatch, sample, walk, **settings)
+    exact = -stats.norm.logpdf([1, 1, 2], scale=2).sum() + np.exp(x0[0, 3]) - x0[0, 3]
+    with jax.enable_x64(True):
+        assert float(potential(x0[0])) == pytest.approx(exact, rel=1e-12)
+
+
+def discrete():
+    numpyro.sample("coin", dist.Bernoulli(numpyro.sample("p", dist.Uniform())))
+
+
+def branching():
+    if numpyro.sample("x", dist.Normal()) > 0:
+        numpyro.factor("bonus", 1.0)
+
+
+def missing():
+    numpyro.sample("y", dist.Normal(numpyro.sample("x", dist.Normal())), obs=jnp.array(np.nan))
+
+
+def subsampled():
+    with numpyro.plate("rows", 10, subsample_size=2):
+        numpyro.sample("x", dist.Normal())
+
+
+@pytest.mark.parametrize(
+    ("function", "settings", "message"),
+    [
+        (discrete, {}, "coin is discrete"),
+        (branching, {}, "JAX cannot compile the model"),
+        (missing, {}, "log-probability of y is not finite"),
+        (subsampled, {}, "plate rows takes a subsample"),
+        (lambda: None, {}, "no latent variable"),
+        (model, {}, "missing a required argument: 'concentration'"),
+        (model, {"model_args": COUNTS}, "model_args must be a tuple"),
+        (regression, {"initvals": {"tau": 1}}, "initvals names 'tau'"),
+        (regression, {"initvals": {"sigma": -1}}, r"initvals\['sigma'\] is not inside"),
+        (regression, {"initvals": {"beta": [1, 2, 3]}}, r"initvals\['beta'\] has shape"),
+        (regression, {"blocks": ["beta[2]"]}, r"blocks names 'beta\[2\]'"),
+        (regression, {"coords": {"beta_dim_0": [1]}}, "dims and coords do not fit"),
+    ],
+)
+def test_bad_input_is_refused_before_sampling(function, settings, message, monkeypatch):
+    monkeypatch.delattr("radial_updates._hosts.model.sample")
+    with pytest.raises(InputError, match=message):
+        sample(function, **settings)
