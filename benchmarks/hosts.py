@@ -4,10 +4,11 @@ All take 4 chains of 2000 draws in float64, warm-up included. A first call inclu
 later ones reuse what it compiled. Each peer runs with the better of its two mass matrices.
 """
 
+import math
 import os
 import warnings
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
 
 import arviz
@@ -73,16 +74,25 @@ def ours(translate: Callable[[], Model]) -> Result:
     return Result("", seconds + timed(run, 0)[1], [timed(run, seed) for seed in SEEDS])
 
 
+def better(samplers: dict[str, Callable[[int], Draws]]) -> Result:
+    """Return the runs of the fastest sampler. One that is 3 times slower gets no further seed."""
+    results = [Result(name, math.nan, []) for name in samplers]
+    for seed in SEEDS:
+        for result in results:
+            result.runs.append(timed(samplers[result.name], seed))
+        results.sort(key=lambda result: -result.rates()[0])
+        results = [one for one in results if 3 * one.rates()[0] > results[0].rates()[0]]
+    return results[0]
+
+
 def nuts(function: Callable, model: Model) -> Result:
     """The first call is NumPyro's own ``MCMC``, which would compile in every run."""
     dim = sum(map(len, model.names.values()))
+    masses = {"NUTS, diagonal": False, "NUTS, dense": True}
 
-    def runs(dense: bool) -> Iterator[tuple[Draws, float]]:
-        chains = compiled_nuts(model.potential, dim, dense)
-        for seed in SEEDS:
-            x0 = np.random.default_rng(seed).uniform(-2, 2, (CHAINS, dim))
-            (points, _), seconds = timed(chains, seed, x0)
-            yield model.reports(points.reshape(-1, dim)), seconds
+    def run(chains: Callable, seed: int) -> Draws:
+        points, _ = chains(seed, np.random.default_rng(seed).uniform(-2, 2, (CHAINS, dim)))
+        return jax.device_get(model.reports(points.reshape(-1, dim)))
 
     def first(dense: bool) -> None:
         settings = {"num_warmup": NUTS_WARMUP, "num_samples": DRAWS, "num_chains": CHAINS}
@@ -92,23 +102,24 @@ def nuts(function: Callable, model: Model) -> Result:
         jax.block_until_ready(mcmc.get_samples())
 
     with jax.enable_x64(True):
-        both = {dense: Result("", 1.0, list(runs(dense))) for dense in (False, True)}
-        dense = max(both, key=lambda key: both[key].rates()[0])
+        model.reports(np.zeros((CHAINS * DRAWS, dim)))  # compile it
+        kernels = {name: compiled_nuts(model.potential, dim, masses[name]) for name in masses}
+        best = better({name: partial(run, chains) for name, chains in kernels.items()})
         jax.clear_caches()
-        name = f"NUTS, {'dense' if dense else 'diagonal'}"
-        return Result(name, timed(first, dense)[1], both[dense].runs)
+        return replace(best, first=timed(first, masses[best.name])[1])
 
 
 def nutpie_on(build: Callable) -> Result:
     compiled, compiling = timed(nutpie.compile_pymc_model, build())
 
-    def result(name: str, **settings: object) -> Result:
-        sample = partial(nutpie.sample, compiled, draws=DRAWS, chains=CHAINS, progress_bar=False)
-        runs = [timed(lambda s: variables(sample(seed=s, **settings)), seed) for seed in SEEDS]
-        return Result(f"nutpie, {name}", compiling + runs[0][1], runs)
+    def run(low_rank: bool, seed: int) -> Draws:
+        settings = {"draws": DRAWS, "chains": CHAINS, "seed": seed, "progress_bar": False}
+        return variables(
+            nutpie.sample(compiled, low_rank_modified_mass_matrix=low_rank, **settings)
+        )
 
-    both = result("diagonal"), result("low rank", low_rank_modified_mass_matrix=True)
-    return max(both, key=lambda one: one.rates()[0])
+    best = better({"nutpie, diagonal": partial(run, False), "nutpie, low rank": partial(run, True)})
+    return replace(best, first=compiling + best.runs[0][1])
 
 
 def compare(name: str, own: Result, peer: Result) -> tuple[list[Row], float]:
