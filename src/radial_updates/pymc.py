@@ -153,5 +153,5 @@ def _jaxified(inputs: list[Any], outputs: list[Any]) -> Callable[..., Any]:
             return get_jaxified_graph(inputs, outputs)
     except InputError:
         raise
-    except ValueError as error:
-        raise InputError(f"JAX cannot compile a model that draws random numbers: {error}") from None
+    except ValueError as error:  # as for a minibatch, which draws random numbers
+        raise InputError(f"JAX cannot compile the model: {error}") from error

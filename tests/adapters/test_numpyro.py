@@ -116,6 +116,7 @@ def subsampled():
         (regression, {"initvals": {"sigma": -1}}, r"initvals\['sigma'\] is not inside"),
         (regression, {"initvals": {"beta": [1, 2, 3]}}, r"initvals\['beta'\] has shape"),
         (regression, {"blocks": ["beta[2]"]}, r"blocks names 'beta\[2\]'"),
+        (regression, {"dims": {"beta": "row"}, "coords": {"row": [1]}}, "conflicting|length 2"),
         (regression, {"coords": {"beta_dim_0": [1]}}, "dims and coords do not fit"),
     ],
 )

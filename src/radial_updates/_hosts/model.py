@@ -181,11 +181,11 @@ def _check_labels(model: Model, shapes: Mapping[str, tuple[int, ...]]) -> None:
     blank = {name: np.zeros((1, 1, *shape), bool) for name, shape in shapes.items()}
     try:
         _to_arviz(model, blank, {})
-    except (TypeError, ValueError) as error:
+    except (LookupError, TypeError, ValueError) as error:
         raise InputError(f"dims and coords do not fit the variables: {error}") from None
 
 
 def _to_arviz(model: Model, variables: Variables, statistics: Variables) -> Any:
     groups = {"posterior": variables, "sample_stats": statistics, **model.data}
-    dims = {name: list(axes) for name, axes in model.dims.items()}
+    dims = {name: [one] if isinstance(one, str) else list(one) for name, one in model.dims.items()}
     return arviz_data(groups, coords=dict(model.coords), dims=dims)
