@@ -157,11 +157,27 @@ barriers:
     trajectories: [2, 4]
     radial_steps: [2, 4, 8, 16, 32, 64]
     evaluations: 3e5
-    replicas: 8
+    replicas: 16
   jobs: 2  # how the runs are split up; no result depends on it
   analysis:
     window_factor: 1.5
     shown: 1500  # draws in each picture of the plane
+
+blocks:
+  cauchy: {dim: 10}
+  # Generated data: a reference group with even odds, and a group for each effect on the log-odds.
+  logistic:
+    effects: [7, 6, -7, 1.5, 1, 0.5, 0, -0.5, -1]
+    trials: 20        # in each group
+    prior_scale: 2.5  # of the Cauchy prior on the intercept and on each effect
+    data_seed: 1
+  replicas: 3
+  evaluations: 2e4  # of the potential or its gradient in each run, after warm-up
+  warmup: 400       # steps of HMC; `sample` keeps its default
+  trajectory: 1.57  # HMC's mean duration, in units of the law's widths
+  jobs: 1           # how the runs are split up; no result depends on it
+  analysis:
+    tails: [0.5, 0.2, 0.1, 0.03, 0.01, 0.003, 0.001]
 
 claims:
   # Single steps from fixed points z, and first passages, for the potentials of figure 3.

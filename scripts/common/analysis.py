@@ -1,12 +1,10 @@
 """The library's correlations, histograms and tail tests, beyond its public interface."""
 
-from radial_updates._analysis.autocovariance import autocovariance
 from radial_updates._analysis.gamma import autocorrelation, estimate_from_autocovariance
 from radial_updates._recipe.profiles import choose_axis, density_curve, histogram, tail_test
 
 __all__ = [
     "autocorrelation",
-    "autocovariance",
     "choose_axis",
     "density_curve",
     "estimate_from_autocovariance",

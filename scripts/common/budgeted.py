@@ -10,19 +10,21 @@ import radial_updates as ru
 from scripts.common.hmc import Model
 from scripts.common.storage import Array
 
-#: The evaluations that a draw is first taken to cost.
-_GUESS = 6
-
 
 def sample_for(
-    evaluations: int, model: Model, start: Array, rng: np.random.Generator, **options: Any
+    evaluations: int,
+    model: Model,
+    start: Array,
+    rng: np.random.Generator,
+    guess: float,
+    **options: Any,
 ) -> tuple[Array, int, ru.Run]:
     """Return the draws of one chain that so many evaluations buy after warm-up, and their cost.
 
-    The whole run comes with them. It is cut at its mean cost per draw; one that turns out too
-    short is repeated with more draws and the same seed.
+    The whole run comes with them. It is cut at its mean cost per draw. If that is below the
+    ``guess``, the run is too short, and is repeated with more draws and the same seed.
     """
-    seed, draws = int(rng.integers(2**63)), math.ceil(evaluations / _GUESS)
+    seed, draws = int(rng.integers(2**63)), math.ceil(1.02 * evaluations / guess)
     options |= {"chains": 1, "seed": seed, "progress": False}
     while True:
         # The experiments judge each run by the exact law.

@@ -16,7 +16,8 @@ from radial_updates._cli.workflow import BRIEF
 #: How Snakemake begins the messages that say nothing of progress or of a fault.
 _CHATTER = (
     "host:", "Building DAG", "Using shell", "Provided ", "Rules claiming", "Assuming unrestricted",
-    "Select jobs", "Execute ", "Complete log", "Elapsed time", "Conda environments: ignored",
+    "Select jobs", "Execute ", "Complete log", "Activating conda",
+    "Elapsed time", "Conda environments: ignored",
     "RuleException:\nCalledProcessError", "Will exit after", "Shutting down",
 )  # fmt: skip
 _DETAILS = ("workflow_started", "run_info", "job_info", "job_started", "resources_info")

@@ -43,3 +43,9 @@ def with_error(value: float, error: float = math.nan) -> str:
 def measured(row: Mapping[str, float], name: str) -> str:
     """Return the columns NAME and NAME_error as one number."""
     return with_error(row[name], row[f"{name}_error"])
+
+
+def with_range(row: Mapping[str, float], name: str, scale: float = 1.0) -> str:
+    """Return the columns NAME, NAME_low and NAME_high, to two digits."""
+    rounded = (float(f"{scale * row[name + end]:.2g}") for end in ("", "_low", "_high"))
+    return "{:g} ({:g} to {:g})".format(*rounded)

@@ -1,6 +1,9 @@
 """What plot scripts share. They read CSVs only, so every plotted number can be inspected."""
 
+from collections.abc import Mapping
+
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from radial_updates._drawing import style
@@ -34,3 +37,24 @@ def save(step: Step, *figures: Figure) -> None:
     named = dict(zip(figure_names(step.experiment), figures, strict=True)) if figures[1:] else {}
     for path in step.figures:
         style.save_figure(named.get(path.stem, figures[0]), path)
+
+
+def draw_tails(axes: Axes, tails: pd.DataFrame, looks: Mapping[str, tuple[str, str, str]]) -> None:
+    """Draw sampled over exact tails, on an axis that is logarithmic but for a row at zero.
+
+    Points are medians and bars are ranges. ``looks`` has each sampler's label, colour and marker.
+    """
+    ends = [tails["exact"].min() / 2, 1]
+    axes.plot(ends, ends, color=style.EXACT, linewidth=0.7)
+    for place, (sampler, (label, colour, marker)) in enumerate(looks.items()):
+        rows = tails[tails["sampler"] == sampler]
+        exact = rows["exact"] * 1.04 ** (place - len(looks) // 2)
+        low, high = rows["probability_low"], rows["probability_high"]
+        axes.vlines(exact, low, high, color=colour, linewidth=0.6)
+        axes.plot(
+            exact, rows["probability"], marker=marker, color=colour, linewidth=0.6, label=label
+        )
+    floor = tails["exact"].min() / 10
+    axes.set_yscale("symlog", linthresh=floor, linscale=0.5)
+    axes.set(xscale="log", xlim=ends, ylim=(-floor / 2, 1.3))
+    axes.set(xlabel="exact $P(R > r)$", ylabel="sampled $P(R > r)$")

@@ -9,7 +9,6 @@ from radial_updates import HMC, Radial
 from scripts.common.hmc import Drawn, run_chain
 from scripts.common.schedules import schedule_runs
 from scripts.common.step import Step, run
-from scripts.common.storage import Array
 from scripts.common.streams import stream
 from scripts.extra_barriers.models import make_model
 
@@ -48,7 +47,7 @@ def sample_run(seed: int, case: Mapping[str, Any]) -> Drawn:
 def main(step: Step) -> None:
     p = step.parameters
     share = step.share(enumerate(runs(p)))
-    series: dict[str, Array] = {}
+    series: dict[str, Any] = {}
     summaries: dict[str, float] = {}
     for place, case in share:
         chain, model = sample_run(step.seed, case), make_model(case)
@@ -59,7 +58,7 @@ def main(step: Step) -> None:
             kept["side"] = model.side(chain.draws)
             kept |= dict(zip("xy", chain.draws.T, strict=True)) if model.dim == 2 else {}
         summaries[f"{place}/evaluations"] = chain.evaluations
-        series |= {f"{place}/{name}": values for name, values in kept.items()}
+        series |= {f"{place}/{name}": values.astype(np.float32) for name, values in kept.items()}
         summaries |= {f"{place}/{name}": rate for name, rate in chain.acceptance.items()}
     step.save({"runs": share}, series=series, summaries=summaries)
 

@@ -11,14 +11,15 @@ from scripts.common.parts import Sampled, gathered
 from scripts.common.schedules import schedule_rows
 from scripts.common.step import Step, run
 from scripts.common.storage import Array, Row, labelled
-from scripts.extra_heavy_tails.gain import gain_rows
-from scripts.extra_heavy_tails.student import StudentT
-from scripts.extra_heavy_tails.worth import (
+from scripts.common.worth import (
     effective_draws,
     ks_distance,
     law_is_right,
     least_effective_draws,
+    spread,
 )
+from scripts.extra_heavy_tails.gain import gain_rows
+from scripts.extra_heavy_tails.student import StudentT
 
 #: With fewer effective draws in each chain or walker, their number is only an upper bound.
 _ENOUGH = 5
@@ -47,10 +48,6 @@ def rates(sampled: Sampled) -> list[float]:
     """Return the effective draws per evaluation of each observable."""
     series = (sampled.array(name) for name in ("radius", "narrowest", "widest"))
     return [least_effective_draws(x) / float(sampled.array("evaluations")) for x in series]
-
-
-def spread(name: str, values: Any) -> dict[str, float]:
-    return {name: np.median(values), f"{name}_low": min(values), f"{name}_high": max(values)}
 
 
 def summary_row(rows: list[Row]) -> Row:

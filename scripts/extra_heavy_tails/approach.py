@@ -14,14 +14,19 @@ from scripts.common.storage import Array
 @compiled_potential
 def _potential(x: Array, which: Array) -> float:
     z = abs(x[0])
-    return (math.cosh(z), z, math.sqrt(z), math.log1p(z * z))[int(which[0])]
+    if which[0] < 2:
+        return z if which[0] else math.cosh(z)
+    return math.sqrt(z) if which[0] == 2 else math.log1p(z * z)
 
 
 @compiled_gradient
 def _gradient(x: Array, which: Array, out: Array) -> None:
     z = abs(x[0])
-    slopes = math.sinh(z) if which[0] == 0 else 0.0, 1.0, 0.5 / math.sqrt(z), 2 * z / (1 + z * z)
-    out[0] = math.copysign(slopes[int(which[0])], x[0])
+    if which[0] < 2:
+        slope = 1.0 if which[0] else math.sinh(z)
+    else:
+        slope = 0.5 / math.sqrt(z) if which[0] == 2 else 2 * z / (1 + z * z)
+    out[0] = math.copysign(slope, x[0])
 
 
 POTENTIALS = {

@@ -10,7 +10,6 @@ from scripts.common.markdown import measured
 from scripts.common.one_each import one_each_claim
 from scripts.common.records import Record, power_of_distance, records
 from scripts.common.verdict import Claim
-from scripts.extra_heavy_tails.gain import log_ratio
 
 _COROLLARY = "Corollary 3.15"
 _SAMPLERS = {"hmc": "plain HMC", "hmc_radial": "HMC with radial updates", "sample": "`sample`"}
@@ -59,16 +58,15 @@ def _gains(results: Path, lead: str, law: Record) -> Iterator[Claim]:
         error=longest["gain_error"],
         **shared,
     )
-    runs = records(results, "extra_heavy_tails/runs", **law)
-    gain, error = log_ratio(
-        *([row["ks_distance"] for row in runs if row["sampler"] == s] for s in ("hmc", "sample"))
+    plain, radial = (
+        records(results, "extra_heavy_tails/summary", sampler=sampler, **law)[0]["ks_distance"]
+        for sampler in ("hmc", "sample")
     )
     yield Claim(
         id="orders_of_magnitude",
         statement=f"{lead} of plain HMC over that of `sample`, which is not the paper's "
-        "algorithm, at equal cost after warm-up",
-        measured=gain,
-        error=None if math.isnan(error) else error,
+        "algorithm, for the median runs at equal cost after warm-up",
+        measured=2 * math.log10(plain / radial),
         **shared,
     )
 

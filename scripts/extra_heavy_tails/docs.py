@@ -6,7 +6,7 @@ from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
 
-from scripts.common.markdown import markdown_table, measured
+from scripts.common.markdown import markdown_table, measured, with_range
 from scripts.common.one_each import schedule_table
 from scripts.common.records import Record, records
 
@@ -22,12 +22,8 @@ def _efficiency(row: Record, prefix: str) -> str:
     wrong = row["replicas"] - row["law_right"]
     if 2 * wrong >= row["replicas"]:
         return f"wrong law in {wrong}"
-    median, low, high = (
-        f"{float(f'{row[prefix + name]:.2g}'):g}"
-        for name in ("efficiency", "efficiency_low", "efficiency_high")
-    )
     bound = 2 * row[f"{prefix}resolved"] <= row["replicas"]
-    text = "too short" if bound else f"{median} ({low} to {high})"
+    text = "too short" if bound else with_range(row, f"{prefix}efficiency")
     return f"{text}, wrong law in {wrong}" if wrong else text
 
 

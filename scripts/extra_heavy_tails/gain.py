@@ -12,7 +12,7 @@ from scripts.common.storage import Row
 def log_ratio(plain: Sequence[float], radial: Sequence[float]) -> tuple[float, float]:
     """Return the mean of log10 (plain / radial)^2 over independent runs, and its error."""
     logs = 2 * np.log10([plain, radial])
-    variance = logs.var(axis=1, ddof=1).sum() / len(plain) if len(plain) > 1 else math.nan
+    variance = logs.var(axis=1, ddof=1).sum() / len(plain)
     return logs[0].mean() - logs[1].mean(), math.sqrt(variance)
 
 

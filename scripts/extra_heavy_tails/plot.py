@@ -8,7 +8,16 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
 
-from scripts.common.plotting import MARKERS, WITH_RADIAL, WITHOUT_RADIAL, read, save, style, typeset
+from scripts.common.plotting import (
+    MARKERS,
+    WITH_RADIAL,
+    WITHOUT_RADIAL,
+    draw_tails,
+    read,
+    save,
+    style,
+    typeset,
+)
 from scripts.common.step import Step, run
 
 LOOKS = {
@@ -40,22 +49,6 @@ def draw_efficiency(axes: Axes, summary: pd.DataFrame, prefix: str) -> None:
     axes.xaxis.set_minor_locator(NullLocator())
 
 
-def draw_tails(axes: Axes, tails: pd.DataFrame) -> None:
-    """Draw medians and ranges, on an axis that is logarithmic but for a row at zero."""
-    ends = [tails["exact"].min() / 2, 1]
-    axes.plot(ends, ends, color=style.EXACT, linewidth=0.7)
-    for place, (sampler, (_, colour, marker)) in enumerate(LOOKS.items()):
-        rows = tails[tails["sampler"] == sampler]
-        exact = rows["exact"] * 1.04 ** (place - 2)
-        low, high = rows["probability_low"], rows["probability_high"]
-        axes.vlines(exact, low, high, color=colour, linewidth=0.6)
-        axes.plot(exact, rows["probability"], marker=marker, color=colour, linewidth=0.6)
-    floor = tails["exact"].min() / 10
-    axes.set_yscale("symlog", linthresh=floor, linscale=0.5)
-    axes.set(xscale="log", xlim=ends, ylim=(-floor / 2, 1.3))
-    axes.set(xlabel="exact $P(R > r)$", ylabel="sampled $P(R > r)$")
-
-
 def draw_approach(times: Axes, rates: Axes, approach: pd.DataFrame) -> None:
     cases = approach.groupby(["potential", "leapfrog_steps"], sort=False)
     for n, (_, rows) in enumerate(cases):
@@ -83,7 +76,7 @@ def main(step: Step) -> None:
         middle.sharey(left)
         draw_efficiency(left, summary[summary["dim"] == dim], "radius_")
         draw_efficiency(middle, summary[summary["dim"] == dim], "")
-        draw_tails(right, tails[(tails["dim"] == dim) & (tails["nu"] == heaviest)])
+        draw_tails(right, tails[(tails["dim"] == dim) & (tails["nu"] == heaviest)], LOOKS)
         left.set(ylabel="effective draws\nper 1000 evaluations", title=f"$d = {dim}$: the radius")
         middle.set_title(f"$d = {dim}$: the slowest observable")
         right.set_title(rf"$d = {dim}$: the tail at $\nu = {heaviest:g}$")

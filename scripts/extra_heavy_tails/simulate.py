@@ -10,10 +10,10 @@ from scripts.common.schedules import schedule_runs
 from scripts.common.step import Step, run
 from scripts.common.storage import Array
 from scripts.common.streams import stream
+from scripts.common.worth import ks_distance
 from scripts.extra_heavy_tails.approach import passages
 from scripts.extra_heavy_tails.samplers import SAMPLERS, hmc_chain
 from scripts.extra_heavy_tails.student import StudentT
-from scripts.extra_heavy_tails.worth import ks_distance
 
 
 def student_runs(p: Mapping[str, Any]) -> list[dict[str, Any]]:

@@ -64,5 +64,6 @@ class StudentT(Model):
         return self.scales * math.sqrt(self._law.median() / self.dim)
 
     def _radius_squared(self, x: Array) -> Array:
-        y = (x - self.centre) / self.scales
+        y = x - self.centre
+        y /= self.scales
         return np.vecdot(y, y)

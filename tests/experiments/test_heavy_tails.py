@@ -2,19 +2,20 @@ import numpy as np
 import pytest
 from scipy import signal
 
+import radial_updates as ru
 from radial_updates._radial.formula import parse
 from scripts.common import budgeted
-from scripts.extra_heavy_tails.approach import POTENTIALS, passages
-from scripts.extra_heavy_tails.gain import log_ratio
-from scripts.extra_heavy_tails.samplers import SAMPLERS
-from scripts.extra_heavy_tails.simulate import distances
-from scripts.extra_heavy_tails.student import StudentT
-from scripts.extra_heavy_tails.worth import (
+from scripts.common.worth import (
     effective_draws,
     ks_distance,
     law_is_right,
     least_effective_draws,
 )
+from scripts.extra_heavy_tails.approach import POTENTIALS, passages
+from scripts.extra_heavy_tails.gain import log_ratio
+from scripts.extra_heavy_tails.samplers import SAMPLERS
+from scripts.extra_heavy_tails.simulate import distances
+from scripts.extra_heavy_tails.student import StudentT
 
 SETTINGS = {"evaluations": 8000, "warmup": 100, "trajectory": 1.57}
 
@@ -63,6 +64,9 @@ def test_independent_draws_pass_and_those_of_another_law_do_not():
 def test_effective_draws_of_an_autoregressive_process():
     series = signal.lfilter([1], [1, -0.8], rng().standard_normal((4, 50_000)))
     assert effective_draws(series) == pytest.approx(series.size * 0.2 / 1.8, rel=0.1)
+    assert effective_draws(series) == pytest.approx(
+        series.size / 2 / ru.gamma_method(list(series)).tau_int, rel=1e-3
+    )
 
 
 def test_walkers_that_stand_still_count_about_once_each():
@@ -84,10 +88,9 @@ def test_emcee_repeats_with_its_seed():
 
 
 @pytest.mark.parametrize("guess", [1, 100])
-def test_sample_is_cut_or_repeated_to_meet_its_budget(monkeypatch, guess):
-    monkeypatch.setattr(budgeted, "_GUESS", guess)
+def test_sample_is_cut_or_repeated_to_meet_its_budget(guess):
     draws, evaluations, run = budgeted.sample_for(
-        1000, StudentT(2, 5), np.ones(2), rng(), warmup=200
+        1000, StudentT(2, 5), np.ones(2), rng(), guess, warmup=200
     )
     assert np.array_equal(draws, run.draws[:, : draws.shape[1]])
     assert 1000 <= evaluations < 1050

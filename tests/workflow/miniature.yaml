@@ -46,6 +46,11 @@ barriers:
   schedules: {trajectories: [2], radial_steps: [8], evaluations: 2e4, replicas: 2}
   jobs: 1
   analysis: {shown: 100}
+blocks:
+  cauchy: {dim: 2}
+  logistic: {effects: [7]}
+  replicas: 1
+  evaluations: 1000
 claims:
   drift: {trials: 1000}
   passage: {starts: [11, 20], chains: 50}

@@ -7,6 +7,9 @@ import pytest
 from radial_updates import InputError
 from radial_updates._radial.substitutions import SUBSTITUTIONS
 from scripts.common.config import load_config
+from scripts.common.costs import cost
+from scripts.common.experiments import EXPERIMENTS
+from scripts.common.grids import log_grid, scan_dims
 from scripts.common.layout import ROOT
 from tests.workflow.running import snakemake
 
@@ -63,3 +66,17 @@ def test_without_the_library_the_snakefile_says_what_to_run(tmp_path):
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode != 0
     assert "make install" in done.stderr.splitlines()[-1]
+
+
+def test_every_grid_may_be_a_list():
+    def listed(value):
+        if not isinstance(value, dict):
+            return value
+        if "first" in value:
+            return (scan_dims if isinstance(value["first"], int) else log_grid)(value)
+        return {key: listed(item) for key, item in value.items()}
+
+    grids, lists = load_config(), load_config(listed(load_config()))
+    assert lists["fig5"]["sigmas"] == log_grid(lists["fig5"]["sigmas"]) != grids["fig5"]["sigmas"]
+    for name in EXPERIMENTS:
+        assert cost(lists, name, "simulate") == cost(grids, name, "simulate")

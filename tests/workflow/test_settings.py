@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -104,6 +105,7 @@ def test_the_exponent_of_a_potential(potential, a):
 def test_it_prints_a_line_a_job_then_warnings_and_the_place(mine):
     run, _, printed = mine
     assert "] fig5_analyse\n" in printed
+    assert re.search(r"^warning: .*fig5\.sigmas.*analyse\.log", printed, re.M)
     assert printed.splitlines()[-1].startswith(f"The figures are in {run}")
     assert len(printed) < 3000
 

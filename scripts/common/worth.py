@@ -1,12 +1,13 @@
 """What a run is worth: its effective draws, and whether its law allows us to believe them."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import stats
+from scipy import fft, stats
 
-from scripts.common.analysis import autocovariance, estimate_from_autocovariance
+from scripts.common.analysis import estimate_from_autocovariance
 from scripts.common.storage import Array
 
 #: For n independent draws, sqrt(n) times the KS distance exceeds this less than once in 100,000.
@@ -18,7 +19,11 @@ def effective_draws(series: ArrayLike) -> float:
     values = np.asarray(series, dtype=float)
     if values.min() == values.max():
         return 1.0
-    gamma = autocovariance(list(values), values.shape[1] // 2)
+    # The library's autocovariance takes one chain at a time, too slowly for hundreds of walkers.
+    length, lags = values.shape[1], np.arange(values.shape[1] // 2 + 1)
+    size = fft.next_fast_len(length + lags.size, real=True)
+    power = np.mean(np.abs(fft.rfft(values - values.mean(), size)) ** 2, axis=0)
+    gamma = fft.irfft(power, size)[lags] / (length - lags)
     return values.size / (2 * estimate_from_autocovariance(gamma, values.size, 0.0).tau_int)
 
 
@@ -37,3 +42,8 @@ def ks_distance(tails: Array) -> float:
 def law_is_right(distance: float, effective: float, largest_distance: float) -> bool:
     """Tell whether the distance is small, and no more than so many effective draws explain."""
     return distance <= min(largest_distance, _KOLMOGOROV / math.sqrt(effective))
+
+
+def spread(name: str, values: Any) -> dict[str, float]:
+    """Return the columns for the median and the range over replicas."""
+    return {name: np.median(values), f"{name}_low": min(values), f"{name}_high": max(values)}
