@@ -58,6 +58,8 @@ def reproduce(prefix, *targets):
         found = snapshot(prefix) | snapshot(home)
         return {path: t for path, t in found.items() if not path.is_relative_to(home / ".cache")}
 
+    # Python caches the command's first few modules before any of them can object.
+    call(command[0], "--version", env={})
     # Root may write anyway, which the comparison then shows.
     call("chmod", "-R", "a-w", prefix)
     try:
@@ -120,6 +122,4 @@ def test_the_library_passes_its_tests_on_the_lowest_versions(wheel, tmp_path):
 def test_an_installation_from_git_runs_without_bytecode(tmp_path):
     """This installs the last commit. Not every installer compiles, so here pip does not."""
     install(tmp_path / "an environment", "--no-compile", f"git+{ROOT.as_uri()}")
-    # Python caches the command's first few modules before any of them can object.
-    call(tmp_path / "an environment/bin/radial-updates", "--version", env={})
     assert "figures/fig1_histograms.png" in reproduce(tmp_path / "an environment", "fig1")
