@@ -72,4 +72,8 @@ def _growth(rise: Array, last_growth: Array) -> Array:
 
 def _radii(offsets: Array, axes: Array) -> Array:
     """Return the length of each row in units of the axes, some of which may be zero."""
-    return np.hypot.reduce(np.where(offsets == 0, 0, np.abs(offsets) / axes), axis=-1)
+    reduced = offsets / axes
+    radii = np.sqrt(np.vecdot(reduced, reduced))
+    if np.isfinite(radii).all():
+        return radii
+    return np.hypot.reduce(np.where(offsets == 0, 0, np.abs(reduced)), axis=-1)
