@@ -148,17 +148,18 @@ barriers:
     cases:  # d is twice the number of time slices
       - {slices: 1, sigma: 1.8, radial_steps: 1, draws: 1.5e4}
       - {slices: 8, sigma: 0.5, radial_steps: 16, draws: 3e4}
-  # The Hubbard model with one slice and one radial step a draw.
-  scan: {sigmas: [0.5, 0.8, 1.2, 1.8, 2.7, 4, 6], draws: 3e5}
+  # The Hubbard model with one slice and one radial step a draw. Where Temmen et al. give a value
+  # to compare with, the chain is `longer` times as long.
+  scan: {sigmas: [0.5, 0.8, 1.2, 1.8, 2.7, 4, 6], draws: 1e5, longer: 3}
   # The same model with n0 trajectories and one radial step a draw, and with one and n_r.
   schedules:
     slices: 1
     sigma: 1.8
     trajectories: [2, 4]
     radial_steps: [2, 4, 8, 16, 32, 64]
-    evaluations: 3e5
+    evaluations: 2e5
     replicas: 16
-  jobs: 2  # how the runs are split up; no result depends on it
+  jobs: 1  # how the runs are split up; no result depends on it
   analysis:
     window_factor: 1.5
     shown: 1500  # draws in each picture of the plane

@@ -38,6 +38,4 @@ def _verdicts(table: Path) -> str:
     if not changed:
         return f"All verdicts in {table} equal the committed ones."
     listed = [*changed[:_MOST_LINES], *["..."] * (len(changed) > _MOST_LINES)]
-    return "\n  ".join(
-        [f"{len(changed)} verdicts in {table} differ from the committed ones:", *listed]
-    )
+    return "\n  ".join([f"Verdicts in {table} that differ from the committed ones:", *listed])

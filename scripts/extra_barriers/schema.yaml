@@ -23,7 +23,7 @@ properties:
         items:
           properties: {slices: count, sigma: positive, radial_steps: count, draws: steps}
   scan:
-    properties: {sigmas: positives, draws: steps}
+    properties: {sigmas: positives, draws: steps, longer: count}
   schedules:
     properties:
       slices: count

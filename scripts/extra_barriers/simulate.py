@@ -10,6 +10,7 @@ from scripts.common.hmc import Drawn, run_chain
 from scripts.common.schedules import schedule_runs
 from scripts.common.step import Step, run
 from scripts.common.streams import stream
+from scripts.extra_barriers import temmen
 from scripts.extra_barriers.models import make_model
 
 
@@ -21,10 +22,14 @@ def runs(p: Mapping[str, Any]) -> list[dict[str, Any]]:
     }
     cases = [shared[name] | case for name in shared for case in p[name]["cases"]]
     plain = [case | {"sigma": None, "radial_steps": 0} for case in cases]
-    scanned = shared["hubbard"] | {"slices": 1, "radial_steps": 1, "draws": p["scan"]["draws"]}
+    scanned = shared["hubbard"] | {"slices": 1, "radial_steps": 1, "table": "scan"}
+    draws = {
+        s: p["scan"]["draws"] * (p["scan"]["longer"] if s in temmen.TAU_INT else 1)
+        for s in p["scan"]["sigmas"]
+    }
     return [
         *(case | {"table": "summary"} for case in plain + cases),
-        *(scanned | {"sigma": sigma, "table": "scan"} for sigma in p["scan"]["sigmas"]),
+        *(scanned | {"sigma": sigma, "draws": count} for sigma, count in draws.items()),
         *(
             shared["hubbard"] | case | {"table": "schedules"}
             for case in schedule_runs(p["schedules"])

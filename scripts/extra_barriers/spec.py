@@ -18,6 +18,7 @@ def cost(p: Section) -> tuple[Cost, Cost]:
         for case in p[model]["cases"]
     ]
     chains += len(p["scan"]["sigmas"]) * [chain("hubbard", 2, p["scan"]["draws"], 1)]
+    chains += 2 * [chain("hubbard", 2, p["scan"]["draws"] * p["scan"]["longer"], 1)]
     s, steps = p["schedules"], p["hubbard"]["leapfrog_steps"]
     count = s["replicas"] * (len(s["trajectories"]) + len(s["radial_steps"]) + 1)
     one = chain("hubbard", 2 * s["slices"], s["evaluations"] / steps, 1)

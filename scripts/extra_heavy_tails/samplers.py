@@ -45,18 +45,13 @@ def _sample(law: StudentT, p: Settings, rng: np.random.Generator) -> Result:
     return draws, evaluations
 
 
-class _Ensemble(emcee.EnsembleSampler):
-    """emcee's sampler, without its search for blobs in each value of a vectorised density."""
-
-    def compute_log_prob(self, coords: Array) -> tuple[Array, None]:
-        return self.log_prob_fn(coords), None
-
-
 def _emcee(law: StudentT, p: Settings, rng: np.random.Generator, radial: bool) -> Result:
     # Differential evolution is the better of emcee's moves for the angles, stretching for r.
     moves = [emcee.moves.StretchMove(), emcee.moves.DEMove(), *([RadialMove()] if radial else [])]
     walkers = 2 * law.dim + 12
-    sampler = _Ensemble(walkers, law.dim, law.log_densities, moves=moves, vectorize=True)
+    sampler = emcee.EnsembleSampler(
+        walkers, law.dim, law.log_densities, moves=moves, vectorize=True
+    )
     sampler.random_state = np.random.RandomState(rng.integers(2**32, size=4)).get_state()
     start = rng.normal(law.centre, law.widths, (walkers, law.dim))
     warm = sampler.run_mcmc(start, p["warmup"], store=False)
