@@ -180,3 +180,11 @@ def test_an_angle_that_peaks_at_the_seam(peak, warned):
 def test_the_callers_error_state_does_not_matter():
     with np.errstate(all="raise"):
         assert doubts(lambda x: np.log1p(x * x).sum(), np.zeros(2))[1] == ""
+
+
+def test_chains_that_start_on_a_ridge_find_both_sides():
+    def potential(x):
+        return 20 * (x[0] ** 2 - 4) ** 2 + harmonic(x[1:])
+
+    run = doubts(potential, np.zeros(10), chains=16, warmup=0, draws=1)[0]
+    assert set(np.sign(run.draws[:, 0, 0])) == {-1, 1}

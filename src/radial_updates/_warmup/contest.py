@@ -35,8 +35,8 @@ _FEWEST_STEPS, _FEWEST_DRAWS, _MOST_DRAWS = 8, 20, 4000
 _WORTHWHILE, _HOPELESS = 0.02, 0.3
 #: Fresh draws need no local move beside them above this acceptance, and no local move can beat
 #: this many effective draws per evaluation.
-_RELIABLE, _UNBEATABLE = 0.25, 0.16
-_FRESH_COUNTS = np.array([1, 2, 3, 4, 6, 8, 12])
+_RELIABLE, _UNBEATABLE = 0.45, 0.16
+_MOST_FRESH = 12
 #: A trial misses the rare slow excursions, which hurt a random walk most.
 _SLICE_HANDICAP = 0.7
 #: A plan is repeated until a draw is worth this much, within so many evaluations for each.
@@ -103,16 +103,20 @@ class Contest:
         best = self._try(
             Plan(Frame(ellipse), fence, RadiusLaw(0.0, unit, 0.0), moves, *sizes), ends[0]
         )
-        for end in ends[1:]:
+        for index, end in enumerate(ends[1:]):
             draws, values = self.recent()
             ellipse = fit_ellipse(ellipse, draws)
             fits = self._fits(ellipse, draws, values, len(draws) * max(best.worth, 0.1))
-            plan = best.plan._replace(fence=self._fence(ellipse, draws))
+            # The fence does not depend on the frame, so every other one will do.
+            fence = self._fence(ellipse, draws) if (len(ends) - index) % 2 == 0 else fence
+            plan = best.plan._replace(fence=fence)
             yardstick = Yardstick(draws, values)
             length = max((end - self._steps) // (3 * len(fits) + 1), 1)
             best = self._choose(plan, fits, length, yardstick) if fits else best
             best = self._try(best.plan, end - self._steps, yardstick) if end > self._steps else best
-        repeats = min(_WORTH / max(best.worth, 1e-3) + 0.5, _MOST_EVALUATIONS / best.evaluations)
+        repeats = min(
+            math.ceil(_WORTH / max(best.worth, 1e-3)), _MOST_EVALUATIONS / best.evaluations
+        )
         plan = best.plan._replace(repeats=max(int(repeats), 1))
         for chain in self._chains():
             chain.adopt(plan)
@@ -152,11 +156,12 @@ class Contest:
         for fit in fits:
             plan = plan._replace(frame=fit.frame, fresh=fit.law, moves=Moves(self._radial, 2))
             trial = self._try(plan, length, yardstick)
-            worths = foreseen_worth(fit, yardstick.tails, trial.acceptance, _FRESH_COUNTS)
-            index = np.argmax(worths / (_FRESH_COUNTS + self._radial))
-            moves = Moves(self._radial, int(_FRESH_COUNTS[index]))
             if trial.acceptance > _RELIABLE or dim == 1:
-                trials.append(Trial(trial.plan._replace(moves=moves), worths[index], sum(moves)))
+                # About one is accepted for each radial step.
+                count = round(min(1.15 / max(trial.acceptance, 1e-3), _MOST_FRESH))
+                worth = foreseen_worth(fit, yardstick.tails, trial.acceptance, count)
+                moves = Moves(self._radial, count)
+                trials.append(Trial(trial.plan._replace(moves=moves), worth, sum(moves)))
             if fit.log_weights.mean() < fits[-1].log_weights.mean() + _HOPELESS:
                 promising.append(trial)
         if dim > 1 and all(trial.rate() < _UNBEATABLE for trial in trials):
@@ -171,7 +176,7 @@ class Contest:
         key = fresh.plan.frame.bend is None, kind
         last = self._last.get(key, Trial(fresh.plan, evaluations=6.0))
         cost = last.evaluations - last.plan.moves.fresh - self._radial
-        count = int(np.clip(cost * fresh.acceptance + 0.3, 0, _FRESH_COUNTS[-1]))
+        count = int(np.clip(cost * fresh.acceptance + 0.3, 0, _MOST_FRESH))
         # A gradient does not see walls. A slice step, which shrinks until it is inside, does.
         local = (0, 2) if kind == "slices" else (1, int(last.blocked > 0.2))
         plan = fresh.plan._replace(

@@ -40,7 +40,8 @@ def _corrected(frame: Affine, y: Array) -> Affine:
         correlation, signal = _shrunk(_correlation, y)
         # A dense frame costs d^2 an evaluation, so it needs more signal than noise to begin.
         if mixing is not None or signal > 0.5:
-            factor = np.linalg.cholesky(np.eye(dim) + correlation).astype(float)
+            variances, axes = np.linalg.eigh(correlation)
+            factor = (axes * np.exp(variances / 2)) @ axes.T
             mixing = factor if mixing is None else mixing @ factor
             y = y @ np.linalg.inv(factor).T
     median_radius = np.exp(np.median(log_norm(y)))
@@ -81,7 +82,10 @@ def _log_scales(y: Array) -> Array:
 
 
 def _correlation(y: Array) -> Array:
-    """Return the off-diagonal correlations of Tyler's shape S = mean of u u^T / (u^T S^-1 u)."""
+    """Return the logarithm of the correlations in Tyler's shape S = mean of u u^T / (u^T S^-1 u).
+
+    Shrinking the logarithm keeps a thin valley thin.
+    """
     directions = polar(y)[1]
     identity = shape = np.eye(y.shape[1])
     for _ in range(_ITERATIONS + 1):
@@ -89,7 +93,8 @@ def _correlation(y: Array) -> Array:
         shape = (directions.T * weights) @ directions
         shape = shape / np.diag(shape).mean() + 1e-9 * identity
     widths = np.sqrt(np.diag(shape))
-    return shape / np.outer(widths, widths) - identity
+    variances, axes = np.linalg.eigh(shape / np.outer(widths, widths))
+    return (axes * np.log(variances)) @ axes.T
 
 
 def _is_correlated(y: Array) -> bool:

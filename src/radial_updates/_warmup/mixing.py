@@ -31,7 +31,7 @@ class Yardstick:
         """
         series = self._observables(np.concatenate([draws, values[..., None]], axis=-1))
         # A trial that sits still in a corner must not pass for one that has covered it.
-        variance = np.fmax(series.var(axis=(0, 1)), 0.7 * self._variance)
+        variance = np.fmax(series.var(axis=(0, 1)), 0.3 * self._variance)
         lags = range(1, min(_LAGS, series.shape[1] - 1) + 1)
         jumps = [np.mean((series[:, lag:] - series[:, :-lag]) ** 2, axis=(0, 1)) for lag in lags]
         usable = (variance > 0) & np.isfinite(variance)

@@ -64,7 +64,7 @@ def other_regions(block: Block, target: Target, names: Sequence[str]) -> Iterato
 
 def _log_mass(target: Target, x: Array) -> tuple[float, Array]:
     """Return Laplace's estimate for the basin of x, and its centre."""
-    frame = survey(target, x, np.random.default_rng(0))[1]
+    frame = survey(target, x, np.random.default_rng(0)).frame
     return frame.log_volume() - target.potential(frame.centre), frame.centre
 
 

@@ -4,7 +4,7 @@ Every move is downhill or within a width, so a chain stays in the basin that it 
 """
 
 import math
-from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,28 +22,36 @@ def _far_out(dim: int) -> float:
     return 3 + 1.5 * math.log(dim)
 
 
+class Survey(NamedTuple):
+    """A point in the bulk, a frame in which its radius is about 1, and the widths at the start."""
+
+    x: Array
+    frame: Affine
+    first_widths: Array
+
+
 def survey(
-    target: Target, x: Array, rng: np.random.Generator, hint: Affine | None = None
-) -> tuple[Array, Affine]:
-    """Return a point in the bulk, and a frame in which its radius is about 1.
+    target: Target, x: Array, rng: np.random.Generator, leader: Survey | None = None
+) -> Survey:
+    """Go from a start to the bulk of its basin.
 
     Sweeps along the coordinates miss the length of an oblique valley, and so would a chain that
-    started in their frame. Where the Hessian shows one, they go on along its axes. ``hint`` is the
-    frame that another chain found from the same start.
+    started in their frame. Where the Hessian shows one, they go on along its axes. ``leader`` is
+    another chain's survey from the same start. It is taken over if, after one sweep, the way there
+    is all downhill; from a ridge, chains so still find both sides.
     """
     dim, rotations = x.size, 0
-    x, widths = nearby_point(target, x, rng)
-    frame = Affine(x, widths)
+    x, first_widths = nearby_point(target, x, rng, leader and leader.first_widths)
+    frame = Affine(x, first_widths)
     for sweeps in range(_MOST_ROUNDS):
         before = target.potential(x)
         x, frame = _sweep(target, x, frame, rng)
         swept = target.potential(x)
+        if leader is not None and sweeps == 0 and _falls(target, x, leader.frame.centre, 0.9, 0.1):
+            return leader
         x, value = _contract(target, x, np.zeros(dim))
         x, value = _contract(target, x, frame.centre)
         settled = value > before - _far_out(dim)
-        if hint is not None and sweeps == 0:
-            frame = Affine(x, hint.scales / math.sqrt(dim / 2), hint.mixing)
-            continue
         due = rotations < _MOST_ROTATIONS and (
             settled or (sweeps % 2 and value > swept - _far_out(dim))
         )
@@ -57,10 +65,13 @@ def survey(
     # The mode is no typical point, and has no direction.
     beside = x + frame.push(rng.normal(0, 0.5 / math.sqrt(dim), dim))
     central = not log_norm(frame.whiten(x)) > -2
-    return beside if central and target.potential(beside) < value + dim + 1 else x, frame
+    steps_aside = central and target.potential(beside) < value + dim + 1
+    return Survey(beside if steps_aside else x, frame, first_widths)
 
 
-def nearby_point(target: Target, x: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+def nearby_point(
+    target: Target, x: Array, rng: np.random.Generator, guesses: Array | None = None
+) -> tuple[Array, Array]:
     """Return a random point near x, and the distance along each axis that raises V by about 1.
 
     Users start at special points, such as a centre, a kink, a corner of the support or the axis of
@@ -68,7 +79,7 @@ def nearby_point(target: Target, x: Array, rng: np.random.Generator) -> tuple[Ar
     for the others.
     """
     x, value = x.copy(), target.potential(x)
-    widths = np.full(x.size, _safe_distance(target, x, value, rng))
+    widths = np.full(x.size, _safe_distance(target, x, value, rng) if guesses is None else guesses)
     waiting, axes = list(range(x.size)), identity(x.size)
     while waiting:
         stuck = []
@@ -152,9 +163,7 @@ def _sweep(
 def _contract(target: Target, x: Array, centre: Array) -> tuple[Array, float]:
     """Halve the radius for as long as that lowers V - d ln r, and V falls all the way."""
     value = target.potential(x)
-    # Nearby points first: the origin may be any number of widths away, or behind a barrier.
-    shares = np.r_[2.0 ** np.arange(-50, -4, 3), np.arange(1, 9) / 16]
-    if not _falls(lambda share: target.potential(x + share * (centre - x)), value, shares):
+    if not _falls(target, x, centre, 0.5, 0.0):
         return x, value
     while True:
         trial, between = (x + centre) / 2, (3 * x + centre) / 4
@@ -164,11 +173,15 @@ def _contract(target: Target, x: Array, centre: Array) -> tuple[Array, float]:
         x, value = trial, found
 
 
-def _falls(potential: Callable[[float], float], value: float, places: Array) -> bool:
-    for place in places:
-        value, before = potential(place), value
-        if value > before + 1e-14 * abs(before):
+def _falls(target: Target, x: Array, goal: Array, share: float, slack: float) -> bool:
+    """Tell whether V never rises by more than ``slack`` on that share of the way to a goal."""
+    # Nearby points first: the goal may be any number of widths away, or behind a barrier.
+    least, shares = target.potential(x), np.r_[2.0 ** np.arange(-48, -3, 4), np.arange(1, 9) / 8]
+    for part in share * shares:
+        value = target.potential(x + part * (goal - x))
+        if value > least + slack + 1e-14 * abs(least):
             return False
+        least = min(least, value)
     return True
 
 

@@ -9,7 +9,7 @@ from radial_updates._samplers.walker import Walker
 from radial_updates._transition.affine import Affine
 from radial_updates._warmup.contest import Contest, Options
 from radial_updates._warmup.regions import grouped, other_regions, separated
-from radial_updates._warmup.survey import survey
+from radial_updates._warmup.survey import Survey, survey
 from radial_updates._warmup.words import describe
 
 
@@ -47,18 +47,18 @@ def warm_up(
 
 
 def _survey_all(runner: Runner) -> list[Affine]:
-    """Chains that share the first one's start still search on their own, but along its axes."""
+    """Chains that share the first one's start still search on their own, but with its help."""
     start = runner.chains[0].x
-    first, frame = _surveyed((runner.chains[0], None))
-    tasks = [(one, frame if np.array_equal(one.x, start) else None) for one in runner.chains[1:]]
-    found = [(first, frame), *runner.map(_surveyed, tasks)]
+    first, leader = _surveyed((runner.chains[0], None))
+    tasks = [(one, leader if np.array_equal(one.x, start) else None) for one in runner.chains[1:]]
+    found = [(first, leader), *runner.map(_surveyed, tasks)]
     runner.chains[:] = [chain for chain, _ in found]
-    return [frame for _, frame in found]
+    return [one.frame for _, one in found]
 
 
-def _surveyed(task: tuple[Walker, Affine | None]) -> tuple[Walker, Affine]:
-    chain, hint = task
+def _surveyed(task: tuple[Walker, Survey | None]) -> tuple[Walker, Survey]:
+    chain, leader = task
     with chain.target.watching():
-        chain.x, frame = survey(chain.target, chain.x, chain.rng, hint)
-        chain.value = chain.target.potential(chain.x)
-    return chain, frame
+        found = survey(chain.target, chain.x, chain.rng, leader)
+        chain.x, chain.value = found.x, chain.target.potential(found.x)
+    return chain, found

@@ -13,7 +13,7 @@ from radial_updates._types import Array
 #: The t of ``RadiusLaw`` at its 95 % quantile.
 _FAR = 0.5 * math.log(19)
 #: About how often a radial step frees a chain that fresh draws cannot move.
-_RESCUE = 0.03
+_RESCUE = 0.15
 
 
 class Fit(NamedTuple):
@@ -38,8 +38,8 @@ def fit_fresh(frame: Frame, draws: Array, values: Array) -> Fit:
     return Fit(frame, law, -values - log_density)
 
 
-def foreseen_worth(fit: Fit, tails: Array, acceptance: float, counts: Array) -> Array:
-    """Return the effective draws per step in the slowest tail, for each count of fresh draws.
+def foreseen_worth(fit: Fit, tails: Array, acceptance: float, count: int) -> float:
+    """Return the effective draws per step in the slowest tail, with that many fresh draws.
 
     A chain stays where the weight w = p / q is large, which a short trial seldom sees. From there
     it leaves with a chance a proportional to the mean of min(1/w, 1/w') over the draws, and then
@@ -53,5 +53,5 @@ def foreseen_worth(fit: Fit, tails: Array, acceptance: float, counts: Array) -> 
     chances = np.empty(len(order))
     chances[order] = np.cumsum(inverse) + inverse * np.arange(len(order))[::-1]
     chances = np.minimum(acceptance * chances / chances.mean(), 1.0)
-    leaves = 1 - (1 - _RESCUE) * (1 - chances) ** counts[:, None]
-    return 1 / np.max((2 / leaves - 1) @ tails / np.maximum(tails.sum(axis=0), 1), 1, initial=1.0)
+    leaves = 1 - (1 - _RESCUE) * (1 - chances) ** count
+    return 1 / float(np.max((2 / leaves - 1) @ tails / np.maximum(tails.sum(axis=0), 1)))
