@@ -1,12 +1,19 @@
 """Targets that are heavy in some coordinates only."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from radial_updates import InputError, sample
+from radial_updates._samplers.driver import drive
+from radial_updates._samplers.tails import thin_tails
+from radial_updates._samplers.target import Target
 from radial_updates._warmup.blocks import find_blocks
+from radial_updates._warmup.funnels import find_funnel
 from radial_updates._warmup.tails import degrees_of_freedom, fit_marginals
-from tests.samplers.laws import LIMIT, bias, joined, normal, student
+from tests.samplers.laws import LIMIT, bias, funnel, joined, normal, student
+from tests.transition.test_moves import walker_for
 
 CAUCHY = student(dim=1)
 MIXED = joined(student(3), normal(2, scales=5.0), student(1, nu=0.5, centre=-4.0))
@@ -36,6 +43,54 @@ def test_the_far_tails_come_out_right(law):
     # Of 3000 draws that are worth at least 1000, 2 % is known to 0.45 %.
     outer = np.mean(np.abs(law.uniforms(result.draws) - 0.5) > 0.49, axis=(0, 1))
     assert np.abs(outer - 0.02).max() < LIMIT * 0.0045
+
+
+def test_a_funnel_is_sampled_in_its_non_centred_form():
+    law = funnel(dim=5)
+    result = run(law, draws=1000)
+    assert result.warnings == ()
+    assert "Non-centred: x[1], x[2], x[3], x[4], whose widths are set by x[0]." in result.plan
+    assert bias(law, result.draws) < LIMIT
+
+
+def test_the_width_and_anchor_of_a_hierarchy_are_recovered():
+    """x[2] is normal about x[0] with width exp(x[1]), and was measured as 3 +- 2."""
+
+    def potential(x):
+        return ((x[2] - x[0]) / np.exp(x[1])) ** 2 / 2 + (x[2] - 3) ** 2 / 8 + x[0] ** 4 + x[1] ** 4
+
+    points = np.random.default_rng(1).normal(0, [1, 1.5, 1], (200, 3))
+    with np.errstate(all="ignore"):
+        found = find_funnel(Target(potential), points, np.array([*map(potential, points)]))
+    anchor, log_width, _ = found.shape(np.array([0.7, -6.0, 0.0]))
+    np.testing.assert_allclose(log_width, [0, 0, -6], atol=0.1)
+    np.testing.assert_allclose(anchor, [0, 0, 0.7], atol=np.exp(-6))
+
+
+@pytest.mark.parametrize("turned", [False, True], ids=["along the axes", "turned"])
+@pytest.mark.parametrize("cut", [25, np.inf])
+def test_tails_that_are_cut_off_disagree_with_the_potential(cut, turned):
+    law, rng = joined(CAUCHY, normal(2)), np.random.default_rng(1)
+    turn = np.linalg.qr(rng.normal(size=(3, 3)))[0] if turned else np.eye(3)
+    draws = law.draw(rng, 8000)
+    draws = draws[np.abs(draws[:, 0]) < cut] @ turn
+    found = thin_tails(draws, Target(lambda x: law.potential(turn @ x)), "abc")
+    assert len(found) == (cut < np.inf)
+    assert turned or all(text.startswith("The tail along a") for text in found)
+
+
+def test_divergences_are_counted_and_placed():
+    """Below x[0] = -1 there is a neck that no step can resolve."""
+    law = normal(3)
+
+    def gradient(x):
+        return x * (1e9 if x[0] < -1 else 1)
+
+    walker = walker_for(replace(law, gradient=gradient), "trajectory")
+    with pytest.warns(UserWarning) as caught:
+        result = drive([walker], 2000, 0, None, False)
+    words = f"{result.diverging.sum()} of 2000 draws had a divergent trajectory, mostly where x[0]"
+    assert any(str(one.message).startswith(words) for one in caught)
 
 
 def test_a_user_can_name_coordinates_and_pass_blocks():

@@ -141,8 +141,9 @@ def test_too_few_draws():
 
 def test_an_update_that_is_never_accepted():
     updates = [HMC(50.0, step_size=10.0), Radial(1.0)]
-    with pytest.warns(UserWarning, match="Only 0.00% of the hmc steps were accepted"):
+    with pytest.warns(UserWarning) as caught:
         compose(harmonic, [1.0, 1.0], updates, gradient=lambda x: x, **SHORT | {"draws": 2000})
+    assert "Only 0.00% of the hmc steps were accepted" in str(caught[0].message)
 
 
 def test_a_constant_that_drowns_the_potential():

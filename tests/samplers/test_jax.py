@@ -29,7 +29,7 @@ def potential(x):
 def test_both_engines_take_the_same_moves():
     """A few moves of each kind, before rounding can lead the chains apart."""
     walkers = [
-        walker_for(LAW, "radial", "blocks", Fence(np.zeros(4), np.full(4, 30.0)), 0.2) for _ in "ab"
+        walker_for(LAW, "radial", "funnel", Fence(np.zeros(4), np.full(4, 30.0)), 0.2) for _ in "ab"
     ]
     walkers[1]._engine = JaxEngine(compiled(potential, SUBSTITUTIONS["exp_sinh"], 4))
     for walker in walkers:

@@ -10,7 +10,7 @@ from radial_updates._transition.fence import Fence
 from radial_updates._transition.fresh import RadiusLaw
 from radial_updates._transition.plan import Moves, Plan
 from tests.samplers.laws import LAWS, LIMIT, bounded, drift_under, funnel, student
-from tests.transition.frames import KINDS, engine_for, frame_of
+from tests.transition.frames import engine_for, frame_of
 
 MOVES = {
     "radial": Moves(3),
@@ -43,7 +43,7 @@ def drift_of(law, *settings, count=600, **named):
 
 @pytest.mark.parametrize("name", MOVES)
 @pytest.mark.parametrize(
-    ("law", "kind"), list(zip(LAWS, ["blocks", *KINDS[::2], "coordinates"], strict=True))
+    ("law", "kind"), list(zip(LAWS, ["funnel", "affine", "blocks", "coordinates"], strict=True))
 )
 def test_each_move_on_each_law(name, law, kind):
     assert drift_of(LAWS[law], name, kind) < LIMIT

@@ -17,6 +17,7 @@ from radial_updates._samplers.walker import BATCH, NumpyEngine, Trace
 from radial_updates._transition.affine import Affine, identity
 from radial_updates._transition.fence import Fence
 from radial_updates._transition.frame import Bend, Frame
+from radial_updates._transition.funnel import no_funnel
 from radial_updates._transition.move import move
 from radial_updates._transition.plan import Noise, Outcome, Plan, State
 from radial_updates._transition.traced import traced
@@ -113,10 +114,10 @@ class Program:
     def loop(self, going: Callable[[T], Numeric], step: Callable[[T], T], start: T) -> T:
         return jax.lax.while_loop(going, step, start)
 
-    def block_sums(self, values: Array, labels: Numeric) -> Numeric:
-        if values.size <= 32:  # a scatter costs more than these d^2 additions
-            return jnp.where(labels[:, None] == labels, values, 0.0).sum(axis=1)
-        return jax.ops.segment_sum(values, labels, values.size)[labels]
+    def totals(self, values: Array, labels: Numeric, count: int) -> Numeric:
+        if count <= 32:  # a scatter costs more than these d^2 additions
+            return jnp.where(jnp.arange(count)[:, None] == labels, values, 0.0).sum(axis=1)
+        return jax.ops.segment_sum(values, labels, count)
 
     def formula(self, function: Callable[..., T], *arguments: Any) -> T:
         return traced(function, *arguments)
@@ -184,7 +185,7 @@ def _first(noise: Noise) -> Noise:
 
 def _complete(plan: Plan) -> Plan:
     """Spell out the parts that a plan leaves away, so that all plans have one shape."""
-    outer, bend = plan.frame
+    outer, bend, funnel = plan.frame
     dim = outer.centre.size
     zeros, ones = np.zeros(dim), np.ones(dim)
     bend = bend or Bend(identity(dim), zeros, zeros, np.arange(dim), ones)
@@ -194,7 +195,7 @@ def _complete(plan: Plan) -> Plan:
     ):
         outer, bend = _dense(outer), bend._replace(inner=_dense(bend.inner))
         fence = Fence(*_dense(Affine(*fence)))
-    return plan._replace(frame=Frame(outer, bend), fence=fence)
+    return plan._replace(frame=Frame(outer, bend, funnel or no_funnel(dim)), fence=fence)
 
 
 def _dense(affine: Affine) -> Affine:

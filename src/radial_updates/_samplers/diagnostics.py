@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from radial_updates._analysis.window import WINDOW_FACTOR, products_to_window
 from radial_updates._radial.acceptance import is_resolved
+from radial_updates._samplers.tails import thin_tails
 from radial_updates._samplers.target import Target
 from radial_updates._types import Array
 
@@ -26,7 +27,7 @@ _WORKING = 0.01
 #: Steps in V of this size, from rounding, begin to show in the draws.
 _COARSE = 0.05
 #: The share of the draws above which divergences are a sign of trouble.
-_OFTEN_DIVERGING = 0.02
+_OFTEN_DIVERGING = 0.01
 
 
 class Tally(NamedTuple):
@@ -84,6 +85,7 @@ def diagnose(
                 "the density is not small, so mass may be cut off. Return +inf outside the "
                 "support, compute V in logarithms, and check that the density is proper."
             )
+        doubts += thin_tails(draws.reshape(-1, draws.shape[2]), target, names)
         return doubts + _mixing(draws, values, names)
 
 

@@ -34,6 +34,11 @@ def checked_blocks(blocks: Any, names: Sequence[str]) -> list[list[int]] | None:
     return checked
 
 
+def listed(names: Sequence[str], most: int = 12) -> str:
+    """Return names with commas, and the number of those that are too many to show."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if names[most:] else "")
+
+
 def _items(value: Any) -> list[Any] | None:
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else None
 

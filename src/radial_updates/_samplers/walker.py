@@ -81,8 +81,8 @@ class NumpyEngine:
             start = step(start)
         return start
 
-    def block_sums(self, values: Array, labels: Numeric) -> Array:
-        return np.bincount(labels, values)[labels].astype(float, copy=False)
+    def totals(self, values: Array, labels: Numeric, count: int) -> Array:
+        return np.bincount(labels, values, count).astype(float, copy=False)
 
     def formula(self, function: Callable[..., T], *arguments: Any) -> T:
         return function(*arguments)

@@ -34,8 +34,8 @@ class Engine(Protocol):
     def loop(self, going: Callable[[T], Numeric], step: Callable[[T], T], start: T) -> T:
         """Apply ``step`` for as long as ``going`` holds."""
 
-    def block_sums(self, values: Array, labels: Numeric) -> Array:
-        """Return for each coordinate the sum over all that have its label."""
+    def totals(self, values: Array, labels: Numeric, count: int) -> Array:
+        """Return the sum of the values with each label from 0 to ``count`` - 1."""
 
     def formula(self, function: Callable[..., T], *arguments: Any) -> T:
         """Call a function that is written with NumPy's ufuncs."""

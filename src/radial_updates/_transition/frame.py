@@ -4,7 +4,7 @@
 
 Both ends are affine. q is the sum of w^2 over a block of coordinates, so the third step is the
 paper's substitution for that block's radius: |u|^2 = expm1(h |w|^2) / h. It turns a normal law into
-a power law of index 1/h, and h = 0 leaves a block as it is.
+a power law of index 1/h, and h = 0 leaves a block as it is. A funnel may come last.
 """
 
 from collections.abc import Callable
@@ -14,6 +14,7 @@ import numpy as np
 
 from radial_updates._transition.affine import Affine
 from radial_updates._transition.engine import Engine
+from radial_updates._transition.funnel import Funnel
 from radial_updates._types import Array, Numeric
 
 
@@ -62,7 +63,7 @@ class Bend(NamedTuple):
         """Return u, and ln|det du/dv|."""
         xp = engine.xp
         w, slope = lean(self.inner.point(y), self.leans, xp)
-        exponent = self.tails * engine.block_sums(w * w, self.labels)
+        exponent = self.tails * self._sums(engine, w * w)
         factor = swelling(exponent, xp)
         share = swollen_volume(xp.log(factor), exponent, self.sizes) / self.sizes
         return w * xp.sqrt(factor), (share + xp.log(slope)).sum()
@@ -71,13 +72,13 @@ class Bend(NamedTuple):
         """Return d/dy of V - ln|det du/dv|, given u -> dV/du."""
         xp, v = engine.xp, self.inner.point(y)
         w, slope = lean(v, self.leans, xp)
-        exponent = self.tails * engine.block_sums(w * w, self.labels)
+        exponent = self.tails * self._sums(engine, w * w)
         stretch = xp.sqrt(swelling(exponent, xp))
         by_u = stretch * gradient(w * stretch)
         # The derivative of ln(swelling); its two terms cancel towards t = 0.
         exponent = xp.maximum(exponent, 1e-6)
         rate = -1 / xp.expm1(-exponent) - 1 / exponent
-        outward = rate * (engine.block_sums(w * by_u, self.labels) + 2 - self.sizes) - 2
+        outward = rate * (self._sums(engine, w * by_u) + 2 - self.sizes) - 2
         by_w = by_u + self.tails * outward * w
         square = 1 + v * v
         return self.inner.pull(by_w * slope - self.leans / (square * xp.sqrt(square) * slope))
@@ -93,35 +94,47 @@ class Bend(NamedTuple):
         share = swollen_volume(-np.log(factor), exponent, self.sizes) / self.sizes
         return v, (share + np.log(lean(v, self.leans)[1])).sum(axis=1)
 
+    def _sums(self, engine: Engine, values: Array) -> Array:
+        return engine.totals(values, self.labels, values.size)[self.labels]
+
 
 class Frame(NamedTuple):
-    """The map x = outer(bend(y)). Without a bend it is affine, and has one radius for all."""
+    """The map x = funnel(outer(bend(y))). With ``outer`` alone it has one radius for all."""
 
     outer: Affine
     bend: Bend | None = None
+    funnel: Funnel | None = None
 
     def place(self, engine: Engine, y: Array) -> tuple[Array, Numeric]:
         """Return x, and the part of ln|det dx/dy| that depends on y."""
-        if self.bend is None:
-            return self.outer.point(y), 0.0
-        u, log_volume = self.bend.apply(engine, y)
-        return self.outer.point(u), log_volume
+        u, bent = (y, 0.0) if self.bend is None else self.bend.apply(engine, y)
+        x = self.outer.point(u)
+        x, narrowed = (x, 0.0) if self.funnel is None else self.funnel.apply(engine, x)
+        return x, bent + narrowed
 
     def pull(self, engine: Engine, y: Array, gradient: Callable[[Array], Array]) -> Array:
         """Return d/dy of V - ln|det dx/dy|, given x -> dV/dx."""
 
         def by_u(u: Array) -> Array:
-            return self.outer.pull(gradient(self.outer.point(u)))
+            x, funnel = self.outer.point(u), self.funnel
+            return self.outer.pull(
+                gradient(x) if funnel is None else funnel.pull(engine, x, gradient)
+            )
 
         return by_u(y) if self.bend is None else self.bend.pull(engine, y, by_u)
 
+    def unbent(self, x: Array) -> tuple[Array, Array]:
+        """Return u for each row, and the funnel's ln|det|."""
+        x, narrowed = (x, np.zeros(len(x))) if self.funnel is None else self.funnel.undo(x)
+        return self.outer.whiten(x), narrowed
+
     def locate(self, x: Array) -> tuple[Array, Array]:
         """Undo ``place`` for each row."""
-        u = self.outer.whiten(x)
+        u, narrowed = self.unbent(x)
         if self.bend is None:
-            return u, np.zeros(len(x))
-        v, log_volume = self.bend.undo(u)
-        return self.bend.inner.whiten(v), log_volume
+            return u, narrowed
+        v, bent = self.bend.undo(u)
+        return self.bend.inner.whiten(v), bent + narrowed
 
     def log_volume(self) -> float:
         """Return the part of ln|det dx/dy| that is constant."""

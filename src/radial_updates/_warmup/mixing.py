@@ -22,14 +22,14 @@ class Yardstick:
         #: For each draw, whether it is in the lower and in the upper 5 % of each coordinate.
         self.tails = np.concatenate([draws <= low, draws >= high], axis=1).astype(float)
 
-    def worth(self, draws: Array, values: Array) -> float:
-        """Return the effective draws per step, for the slowest observables of (chains, steps, d).
+    def worth(self, table: Array) -> float:
+        """Return the effective draws per step, for the slowest observables of x and V side by side.
 
         A trial is too short for the Gamma method. Mean squared jumps give the first few
         autocorrelations, and the rest are taken to fall geometrically. A power mean stands for
         the largest tau_int, which alone would be too noisy.
         """
-        series = self._observables(np.concatenate([draws, values[..., None]], axis=-1))
+        series = self._observables(table)
         # A trial that sits still in a corner must not pass for one that has covered it.
         variance = np.fmax(series.var(axis=(0, 1)), 0.3 * self._variance)
         lags = range(1, min(_LAGS, series.shape[1] - 1) + 1)

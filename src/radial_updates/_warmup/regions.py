@@ -34,11 +34,17 @@ def grouped(count: int, apart: Callable[[int, int], bool]) -> list[list[int]]:
     return groups
 
 
+def overlapping(clouds: Sequence[Array]) -> list[list[int]]:
+    """Group the sets of draws whose ranges overlap in every coordinate."""
+    ranges = [np.quantile(one[:: len(one) // 200 + 1], [0.02, 0.98], axis=0) for one in clouds]
+    low, high = np.swapaxes(ranges, 0, 1)
+    return grouped(len(clouds), lambda a, b: ((low[a] > high[b]) | (low[b] > high[a])).any())
+
+
 def other_regions(block: Block, target: Target, names: Sequence[str]) -> Iterator[str]:
     """Yield a warning if the chains sit apart, and if the target has seen a better place."""
     points, values, _ = block
-    low, high = np.quantile(points[:, :: values.shape[1] // 200 + 1], [0.02, 0.98], axis=1)
-    groups = grouped(len(points), lambda a, b: ((low[a] > high[b]) | (low[b] > high[a])).any())
+    groups = overlapping(list(points))
     if len(groups) > 1 and values.shape[1] >= 50:
         places = (
             f"chain {', '.join(map(str, group))} near x = "

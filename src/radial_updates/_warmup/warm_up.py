@@ -8,9 +8,13 @@ from radial_updates._samplers.driver import Block, Findings, Runner
 from radial_updates._samplers.walker import Walker
 from radial_updates._transition.affine import Affine
 from radial_updates._warmup.contest import Contest, Options
-from radial_updates._warmup.regions import grouped, other_regions, separated
+from radial_updates._warmup.regions import grouped, other_regions, overlapping, separated
 from radial_updates._warmup.survey import Survey, survey
+from radial_updates._warmup.trials import Group
 from radial_updates._warmup.words import describe
+
+_ROUNDS = (0.015, 0.04, 0.1, 0.22, 0.42, 0.72)
+_FEWEST_STEPS, _FEWEST_DRAWS = 8, 20
 
 
 def warm_up(
@@ -22,14 +26,21 @@ def warm_up(
     scout.lowest = min((chain.target.lowest for chain in runner.chains), key=lambda low: low[0])
     evaluations = sum(chain.target.evaluations for chain in runner.chains)
     with scout.watching():
-        groups = grouped(
+        regions = grouped(
             len(frames), lambda a, b: separated(scout, frames[a].centre, frames[b].centre)
         )
-        plans = []
-        for members in groups:
-            contest = Contest(runner, members, options, scout, rng)
-            plans.append(contest.run(frames[members[0]], steps))
-            evaluations += contest.evaluations
+        contests = [
+            Contest(Group(runner, one), frames[one[0]], options, scout, rng) for one in regions
+        ]
+        ends = round_ends(steps, len(frames))
+        for left, end in zip(range(len(ends))[::-1], ends, strict=True):
+            contests = _merged(contests) if len(contests) > 1 and end > ends[0] else contests
+            for contest in contests:
+                # The fence does not depend on the frame, so every other round will do for it.
+                contest.advance(end, new_fence=left % 2 == 0)
+        plans = [contest.settle() for contest in contests]
+    groups = [contest.group.members for contest in contests]
+    evaluations += sum(contest.group.evaluations for contest in contests)
 
     def doubts(block: Block) -> list[str]:
         with scout.watching():
@@ -44,6 +55,21 @@ def warm_up(
         return "\n".join(texts)
 
     return Findings(evaluations + scout.evaluations, words, doubts)
+
+
+def round_ends(steps: int, chains: int) -> list[int]:
+    """Return the steps after which the frames are fitted anew, and the last one."""
+    fewest = max(_FEWEST_STEPS, _FEWEST_DRAWS / chains)
+    return [int(share * steps) for share in _ROUNDS if share * steps >= fewest] + [steps]
+
+
+def _merged(contests: list[Contest]) -> list[Contest]:
+    """Join the groups that have met. Two places on a curved ridge only look apart at first."""
+    met = overlapping([contest.group.recent()[0] for contest in contests])
+    for first, *others in met:
+        for other in others:
+            contests[first].group.absorb(contests[other].group)
+    return [contests[first] for first, *_ in met]
 
 
 def _survey_all(runner: Runner) -> list[Affine]:

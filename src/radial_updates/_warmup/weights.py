@@ -21,8 +21,12 @@ class Fit(NamedTuple):
 
     frame: Frame
     law: RadiusLaw
-    #: ln(p / q) at each draw, up to a constant that all frames share. The less, the better the fit.
+    #: ln(p / q) at each draw, up to a constant that all frames share.
     log_weights: Array
+
+    def misfit(self) -> float:
+        """Return the Kullback-Leibler divergence of q from p, up to that constant."""
+        return float(self.log_weights.mean())
 
 
 def fit_fresh(frame: Frame, draws: Array, values: Array) -> Fit:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from radial_updates._samplers.names import listed
 from radial_updates._transition.affine import log_norm
 from radial_updates._transition.plan import Plan
 from radial_updates._types import Array
@@ -12,11 +13,6 @@ from radial_updates._warmup.tails import degrees_of_freedom
 #: A tail with more degrees of freedom than this is called light.
 _LIGHT = 10.0
 _MOVES = ("radial step", "fresh draw", "trajectory", "slice step")
-
-
-def listed(names: Sequence[str], most: int = 12) -> str:
-    """Return names with commas, and the number of those that are too many to show."""
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if names[most:] else "")
 
 
 def describe(plan: Plan, draws: Array, names: Sequence[str]) -> str:
@@ -38,7 +34,12 @@ def describe(plan: Plan, draws: Array, names: Sequence[str]) -> str:
 
 
 def _blocks(plan: Plan, draws: Array, names: Sequence[str]) -> Iterator[str]:
-    u, bend = plan.frame.outer.whiten(draws), plan.frame.bend
+    u, (_, bend, funnel) = plan.frame.unbent(draws)[0], plan.frame
+    if funnel is not None:
+        sets = funnel.exponents[:, 1:] != 0
+        children = [names[axis] for axis in np.flatnonzero(sets.any(axis=1)).tolist()]
+        parents = [names[axis] for axis in np.unique(funnel.parents[sets]).tolist()]
+        yield f"Non-centred: {listed(children)}, whose widths are set by {listed(parents)}."
     if bend is None:
         yield f"One radius for all coordinates, {_weight(_nu(u))}."
         return

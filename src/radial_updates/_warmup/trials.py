@@ -1,0 +1,89 @@
+"""Let the chains of one region follow a plan for a while, and measure what it was worth."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from radial_updates._samplers.driver import Runner
+from radial_updates._samplers.walker import Walker
+from radial_updates._transition.plan import Plan
+from radial_updates._types import Array
+from radial_updates._warmup.mixing import Yardstick
+
+#: A trial misses rare slow excursions, so a worth below this counts for less than it seems.
+_CREDIBLE = 0.4
+#: Fits forget this share of the draws so far, and thin the rest to so many.
+_FORGOTTEN, _MOST_DRAWS = 0.3, 4100
+
+
+class Trial(NamedTuple):
+    """A plan with its tuned steps, and its effective draws and evaluations in a step."""
+
+    plan: Plan
+    worth: float = 0.5
+    evaluations: float = 6.0
+    #: The share of the fresh draws that were accepted, and of the trajectories that hit a wall.
+    acceptance: float = 0.0
+    blocked: float = 0.0
+
+    def rate(self) -> float:
+        """Return the measure of a plan: its effective draws per evaluation."""
+        return self.worth / self.evaluations * min(self.worth / _CREDIBLE, 1.0) ** 0.5
+
+
+class Group:
+    """Chains that share their plan, with the draws of all their trials. Every plan is exact."""
+
+    def __init__(self, runner: Runner, members: list[int]) -> None:
+        self._runner, self.members = runner, members
+        #: x and V side by side, with the axes chain, step and coordinate.
+        self._history = np.empty((len(members), 0, runner.chains[0].x.size + 1))
+        self.evaluations = 0
+
+    @property
+    def chains(self) -> list[Walker]:
+        """The chains as they are now."""
+        return [self._runner.chains[member] for member in self.members]
+
+    @property
+    def steps(self) -> int:
+        """The steps that each chain has taken."""
+        return self._history.shape[1]
+
+    def absorb(self, other: "Group") -> None:
+        """Take in the chains of a group that has come as far."""
+        self.members, self.evaluations = (
+            self.members + other.members,
+            self.evaluations + other.evaluations,
+        )
+        self._history = np.concatenate([self._history, other._history])
+
+    def recent(self) -> tuple[Array, Array]:
+        """Return the later draws so far, chain by chain, and their V."""
+        later = self._history[:, int(_FORGOTTEN * self.steps) :]
+        rows = np.concatenate(later[:, :: later[..., 0].size // _MOST_DRAWS + 1])
+        return np.ascontiguousarray(rows[:, :-1]), rows[:, -1]
+
+    def follow(self, plan: Plan, steps: int, yardstick: Yardstick | None = None) -> Trial:
+        """Take that many steps, tuning the step sizes; with a yardstick, measure their worth."""
+        for chain in self.chains:
+            chain.forget()
+            chain.adopt(plan)
+        if steps == 0:
+            return Trial(plan)
+        points, values, _ = self._runner.tune(self.members, steps)
+        table = np.concatenate([points, values[..., None]], axis=-1)
+        self._history = np.concatenate([self._history, table], axis=1)
+        chains = self.chains
+        evaluations = sum(chain.target.evaluations for chain in chains)
+        self.evaluations += evaluations
+        # A chain that has ended in a neck has a step that is far too short for the rest.
+        sizes = [(chain.state.sigma.size, chain.state.step_size.size) for chain in chains]
+        sigma, step_size = np.exp(np.median(np.log(sizes), axis=0)).tolist()
+        return Trial(
+            plan._replace(sigma=sigma, step_size=step_size),
+            Trial(plan).worth if yardstick is None else yardstick.worth(table),
+            max(evaluations / values.size, 1.0),
+            sum(one.accepted["fresh"] for one in chains) / values.size / max(plan.moves.fresh, 1),
+            sum(one.blocked for one in chains) / values.size,
+        )
