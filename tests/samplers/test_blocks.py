@@ -1,7 +1,5 @@
 """Targets that are heavy in some coordinates only."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -68,7 +66,7 @@ def test_the_width_and_anchor_of_a_hierarchy_are_recovered():
 
 
 @pytest.mark.parametrize("turned", [False, True], ids=["along the axes", "turned"])
-@pytest.mark.parametrize("cut", [25, np.inf])
+@pytest.mark.parametrize("cut", [12, np.inf])
 def test_tails_that_are_cut_off_disagree_with_the_potential(cut, turned):
     law, rng = joined(CAUCHY, normal(2)), np.random.default_rng(1)
     turn = np.linalg.qr(rng.normal(size=(3, 3)))[0] if turned else np.eye(3)
@@ -80,17 +78,15 @@ def test_tails_that_are_cut_off_disagree_with_the_potential(cut, turned):
 
 
 def test_divergences_are_counted_and_placed():
-    """Below x[0] = -1 there is a neck that no step can resolve."""
-    law = normal(3)
-
-    def gradient(x):
-        return x * (1e9 if x[0] < -1 else 1)
-
-    walker = walker_for(replace(law, gradient=gradient), "trajectory")
+    law = funnel(dim=4, width=3.0)
+    walkers = [walker_for(law, "trajectory") for _ in range(60)]
+    for walker, x in zip(walkers, law.draw(np.random.default_rng(1), 60), strict=True):
+        walker.x, walker.value = x, law.potential(x)
+        walker.adopt(walker.plan)
     with pytest.warns(UserWarning) as caught:
-        result = drive([walker], 2000, 0, None, False)
-    words = f"{result.diverging.sum()} of 2000 draws had a divergent trajectory, mostly where x[0]"
-    assert any(str(one.message).startswith(words) for one in caught)
+        result = drive(walkers, 5, 0, None, False)
+    words = f"{result.diverging.sum()} of 300 draws had a divergent trajectory, mostly where x[0]"
+    assert str(caught[0].message).startswith(words)
 
 
 def test_a_user_can_name_coordinates_and_pass_blocks():

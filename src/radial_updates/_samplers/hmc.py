@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from radial_updates._errors import InputError, positive_number
-from radial_updates._samplers.frame import Frame, finite_array, per_coordinate
+from radial_updates._samplers.arrays import finite_array, per_coordinate
 from radial_updates._samplers.metropolis import Tuner, acceptance_probability, acceptance_rate
 from radial_updates._samplers.target import Target
+from radial_updates._transition.affine import Affine
 from radial_updates._types import Array
 
 #: Tuning never divides the mean trajectory into more steps than this.
@@ -46,14 +47,14 @@ def divide(duration: float, longest_step: float) -> tuple[int, float]:
 
 def leapfrog(
     gradient: Callable[[Array], Array],
-    frame: Frame,
+    frame: Affine,
     start: tuple[Array, Array, Array],
     steps: int,
     size: float,
 ) -> tuple[Array, Array, Array]:
     """Integrate dx/dt = A p, dp/dt = -A^T grad V, from and to (x, p, grad V)."""
     x, momentum, slope = start
-    stride = Frame(frame.centre, size * frame.scales, frame.mixing)
+    stride = Affine(frame.centre, size * frame.scales, frame.mixing)
     momentum = momentum - 0.5 * stride.pull(slope)
     for _ in range(steps):
         x = x + stride.push(momentum)
@@ -106,10 +107,10 @@ class HMCKernel:
         return self._target.gradient(x)
 
 
-def _frame(scale: ArrayLike, dim: int) -> Frame:
+def _frame(scale: ArrayLike, dim: int) -> Affine:
     matrix = finite_array("scale", scale)
     if matrix.shape != (dim, dim):
-        return Frame(np.zeros(dim), per_coordinate("scale", scale, (dim,), above=0))
+        return Affine(np.zeros(dim), per_coordinate("scale", scale, (dim,), above=0))
     if np.linalg.slogdet(matrix)[0] == 0:
         raise InputError("scale is a singular matrix")
-    return Frame(np.zeros(dim), np.ones(dim), matrix)
+    return Affine(np.zeros(dim), np.ones(dim), matrix)

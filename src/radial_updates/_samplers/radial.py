@@ -12,10 +12,11 @@ from radial_updates._radial.formula import log_volume_excess
 from radial_updates._radial.geometry import EUCLIDEAN, Geometry, as_geometry
 from radial_updates._radial.proposals import as_chain_proposal, as_proposal, discrete, lifted
 from radial_updates._radial.substitutions import Substitution, as_substitution, log_jacobian
-from radial_updates._samplers.frame import finite_array, log_norm, per_coordinate
+from radial_updates._samplers.arrays import finite_array, per_coordinate
 from radial_updates._samplers.metropolis import Tuner, acceptance_probability, acceptance_rate
 from radial_updates._samplers.start import start_value
 from radial_updates._samplers.target import Potential, Target
+from radial_updates._transition.affine import log_norm
 from radial_updates._types import Array, Numeric
 
 

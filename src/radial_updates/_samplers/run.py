@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-import radial_updates
+from radial_updates._samplers.export import arviz_data
 from radial_updates._types import Array
 
 
@@ -45,16 +45,5 @@ class Run:
 
     def to_arviz(self) -> Any:
         """Return ArviZ data: the draws as ``x``, and the statistics ``lp`` and ``diverging``."""
-        try:
-            import arviz
-        except ImportError as error:
-            raise ImportError("to_arviz needs ArviZ: install radial-updates[arviz]") from error
         statistics = {"lp": -self.potential, "diverging": self.diverging.copy()}
-        groups = {"posterior": {"x": self.draws.copy()}, "sample_stats": statistics}
-        # ArviZ 1 takes the groups as one mapping.
-        old = arviz.__version__.startswith("0.")
-        data = arviz.from_dict(**groups) if old else arviz.from_dict(groups)
-        data.posterior.attrs.update(
-            inference_library="radial_updates", inference_library_version=radial_updates.__version__
-        )
-        return data
+        return arviz_data({"posterior": {"x": self.draws.copy()}, "sample_stats": statistics})

@@ -32,6 +32,8 @@ _RELIABLE, _UNBEATABLE = 0.45, 0.16
 _PILOT, _MOST_FRESH = 300, 12
 #: The last plan is repeated until a draw is worth this much, within so many evaluations for each.
 _WORTH, _MOST_EVALUATIONS = 0.5, 40
+#: The same in warm-up, for a draw of each chain together.
+_SHARED_WORTH = 0.45
 
 
 class Options(NamedTuple):
@@ -75,17 +77,17 @@ class Contest:
         if self.group.steps > 0:
             draws, values = self.group.recent()
             self._ellipse, yardstick = fit_ellipse(self._ellipse, draws), Yardstick(draws, values)
-            plan = self._best.plan
+            plan = self._best.plan._replace(repeats=1)
             plan = plan._replace(fence=self._fence(draws)) if new_fence else plan
             if fits := self._fits(draws, values):
                 self._best = self._choose(plan, fits, end, yardstick)
-        self._best = self.group.follow(self._best.plan, end - self.group.steps, yardstick)
+        # The next fit needs effective draws, and few chains or a poor plan give too few.
+        plan = self._best.repeated(_SHARED_WORTH / len(self.group.members), _MOST_EVALUATIONS / 2)
+        self._best = self.group.follow(plan, end - self.group.steps, yardstick)
 
     def settle(self) -> Plan:
         """Leave the chains with the plan that they are to sample with."""
-        plan, worth, evaluations, *_ = self._best
-        repeats = min(math.ceil(_WORTH / max(worth, 1e-3)), int(_MOST_EVALUATIONS / evaluations))
-        return self.group.follow(plan._replace(repeats=max(repeats, 1)), 0).plan
+        return self.group.follow(self._best.repeated(_WORTH, _MOST_EVALUATIONS), 0).plan
 
     def _fence(self, draws: Array) -> Fence | None:
         for target in (self._scout, *(chain.target for chain in self.group.chains)):

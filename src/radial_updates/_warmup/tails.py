@@ -22,6 +22,8 @@ _LEANS = np.array([0, *(sign * g for g in (0.07, 0.15, 0.25, 0.4, 0.55, 0.7) for
 _NUS = np.geomspace(100, 0.05, 60)
 #: What a parameter must add to the log-likelihood of the effective draws.
 _PENALTY = 3.0
+#: About the relative error of h, for one effective draw.
+_CAUTION = 3.0
 
 
 class Marginals(NamedTuple):
@@ -53,6 +55,8 @@ def fit_marginals(draws: Array, effective: float) -> Marginals:
     leans = best(heavier, _LEANS[:, None])[1]
     heavier, leans, scores = best(_TAILS[:, None], leans)
     tails, gains = heavier / (1 + np.abs(leans)) ** 2, scores - _likelihood(standard, zeros, zeros)
+    # A chain sticks where the frame's tail is too light, so a doubtful one errs on the heavy side.
+    tails = tails * (1 + _CAUTION / np.sqrt(effective))
     return Marginals(centre, spread / _span(tails, leans), tails, leans, gains)
 
 

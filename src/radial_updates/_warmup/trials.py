@@ -1,5 +1,6 @@
 """Let the chains of one region follow a plan for a while, and measure what it was worth."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,11 @@ class Trial(NamedTuple):
     def rate(self) -> float:
         """Return the measure of a plan: its effective draws per evaluation."""
         return self.worth / self.evaluations * min(self.worth / _CREDIBLE, 1.0) ** 0.5
+
+    def repeated(self, worth: float, evaluations: float) -> Plan:
+        """Return the plan with enough repeats for that worth, within that many evaluations."""
+        factor = min(math.ceil(worth / max(self.worth, 1e-3)), evaluations / self.evaluations)
+        return self.plan._replace(repeats=max(int(self.plan.repeats * factor), 1))
 
 
 class Group:

@@ -6,11 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from radial_updates._errors import InputError
-from radial_updates._transition.affine import Affine as Frame
-from radial_updates._transition.affine import log_norm
 from radial_updates._types import Array
-
-__all__ = ["Frame", "finite_array", "log_norm", "per_coordinate"]
 
 
 def finite_array(name: str, value: ArrayLike) -> Array:
