@@ -48,7 +48,7 @@ def test_the_survey_finds_place_and_widths_at_any_scale():
     centre, scales = np.array([1e6, -3.0, 0.0]), np.array([1e-3, 1.0, 1e20])
     target = Target(student(3, 3, centre, scales).potential)
     with target.watching():
-        x, frame, _ = survey(target, np.zeros(3), np.random.default_rng(1))
+        x, frame, *_ = survey(target, np.zeros(3), np.random.default_rng(1))
     assert np.abs((frame.centre - centre) / scales).max() < 1
     assert np.abs((x - centre) / scales).max() < 10
     assert np.abs(np.log(frame.scales / scales)).max() < math.log(5)

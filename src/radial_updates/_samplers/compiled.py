@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache, partial
 from typing import Any, TypeVar
 
@@ -28,6 +28,7 @@ T = TypeVar("T")
 #: Up to this d every frame is passed as a dense one. Above it a diagonal frame is worth keeping
 #: cheap, and one that turns dense compiles once more.
 _ALWAYS_DENSE = 128
+_ROWS = 64
 
 
 class Program:
@@ -50,13 +51,26 @@ class Program:
                 f"{type(error).__name__}: {str(error).partition(chr(10))[0]} Write it with "
                 "jax.numpy and without an `if` on values, or use radial_updates.sample"
             ) from error
+        self._values = jax.jit(self._each)
         self._loops: dict[Any, Callable[..., Any]] = {}
         self._lock = threading.Lock()
 
     def call(self, x: Array) -> float:
         """Return V at one point, for the searches and checks that run in Python."""
+        return self.call_many(x[None])[0]
+
+    def call_many(self, points: Array) -> list[float]:
+        """Return V at up to ``_ROWS`` points. A call from Python costs as much as a hundred."""
+        rows = np.empty((_ROWS + 1, points.shape[1]))
+        rows[-1], rows[: len(points)] = len(points), points
         with jax.enable_x64(True):
-            return float(np.asarray(self.function(x)))
+            return np.asarray(self._values(rows))[: len(points)].tolist()
+
+    def _each(self, rows: Numeric) -> Numeric:
+        def one(index: Numeric, values: Numeric) -> Numeric:
+            return values.at[index].set(self.function(rows[index]))
+
+        return jax.lax.fori_loop(0, rows[-1, 0].astype(int), one, jnp.zeros(_ROWS))
 
     def call_gradient(self, x: Array) -> Array:
         """Return the gradient at one point."""
@@ -75,7 +89,7 @@ class Program:
             if settings.tree not in self._loops:
                 function = partial(self._moves, settings, _Packing((0, _first(noise))))
                 lowered = jax.jit(function).lower(settings.pack(given), table)
-                self._loops[settings.tree] = lowered.compile(OPTIONS)
+                self._loops[settings.tree] = lowered.compile()
         with jax.enable_x64(True):
             end, rows = map(np.asarray, self._loops[settings.tree](settings.pack(given), table))
         x, values, outcomes, tried = np.split(rows[:count], [dim, dim + 1, -dim], axis=1)
@@ -123,7 +137,6 @@ class Program:
         return traced(function, *arguments)
 
 
-OPTIONS: dict[str, Any] = {}
 _cached = lru_cache(maxsize=4)(Program)
 
 
@@ -138,11 +151,25 @@ def compiled(potential: Potential, substitution: Substitution, dim: int) -> Prog
     return _cached(potential, substitution, dim)
 
 
+class _Batched(Target):
+    """A compiled potential, as the searches in Python see it."""
+
+    def __init__(self, shared: Program) -> None:
+        super().__init__(shared.call, shared.call_gradient)
+        self._shared = shared
+
+    def potentials(self, points: Array) -> Iterator[float]:
+        for start in range(0, len(points), _ROWS):
+            rows = points[start : start + _ROWS]
+            self.evaluations += len(rows)
+            yield from map(self._noted, self._shared.call_many(rows), rows)
+
+
 class JaxEngine(NumpyEngine):
     """One chain's handle on the program that all share."""
 
     def __init__(self, shared: Program) -> None:
-        super().__init__(Target(shared.call, shared.call_gradient), shared.substitution)
+        super().__init__(_Batched(shared), shared.substitution)
         self._shared = shared
 
     def run(

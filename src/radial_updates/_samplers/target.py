@@ -1,7 +1,8 @@
 """The user's potential and gradient, counted and made safe to call anywhere."""
 
+import copy
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -44,7 +45,9 @@ class Target:
 
     def another(self) -> "Target":
         """Return a target for the same functions, with counts of its own."""
-        return Target(self.user_potential, self.user_gradient)
+        other = copy.copy(self)
+        other.evaluations = other.failures = 0
+        return other
 
     def watching(self) -> np.errstate:
         """Silence NumPy's warnings about far proposals, but take note of overflows."""
@@ -63,17 +66,13 @@ class Target:
                 return self._fail(x)
             self._locate(error, x)
             raise
-        value = float(result) if isinstance(result, float) else real_number(result, x)
-        if math.isfinite(value):
-            if self.precision == _SINGLE:
-                self.precision = _DOUBLE if (math.frexp(value)[0] * 2**24) % 1 else _SINGLE
-                self.varied |= value != self.lowest[0] < math.inf
-            if value < self.lowest[0]:
-                self.lowest = value, x.copy()
-            return value
-        if value > 0 and not self._overflowed and np.abs(x).max() < SQUARE_OVERFLOWS:
-            return math.inf
-        return self._fail(x)
+        return self._noted(
+            float(result) if isinstance(result, float) else real_number(result, x), x
+        )
+
+    def potentials(self, points: Array) -> Iterator[float]:
+        """Yield V at each row. A compiled potential takes all at once, so none may be risky."""
+        return map(self.potential, points)
 
     def gradient(self, x: Array) -> Array:
         """Return the gradient of V, or zero where there is none.
@@ -94,6 +93,18 @@ class Target:
             self._locate(error, x)
             raise
         return slope if slope.shape == x.shape and all_finite(slope) else np.zeros_like(x)
+
+    def _noted(self, value: float, x: Array) -> float:
+        if math.isfinite(value):
+            if self.precision == _SINGLE:
+                self.precision = _DOUBLE if (math.frexp(value)[0] * 2**24) % 1 else _SINGLE
+                self.varied |= value != self.lowest[0] < math.inf
+            if value < self.lowest[0]:
+                self.lowest = value, x.copy()
+            return value
+        if value > 0 and not self._overflowed and np.abs(x).max() < SQUARE_OVERFLOWS:
+            return math.inf
+        return self._fail(x)
 
     def _locate(self, error: Exception, x: Array) -> None:
         radius = None if self.bulk is None else np.exp(log_norm(self.bulk.whiten(x)))

@@ -28,6 +28,8 @@ _WORTHWHILE, _HOPELESS = 0.02, 0.3
 #: Fresh draws need no local move beside them above this acceptance, and no local move can beat
 #: this many effective draws per evaluation.
 _RELIABLE, _UNBEATABLE = 0.45, 0.16
+#: Funnels are looked for while fewer fresh draws are accepted, and with so many effective draws.
+_WELL_FITTED, _FOR_FUNNELS = 0.65, 20
 #: The fresh draws that measure their acceptance, and the most in one step.
 _PILOT, _MOST_FRESH = 300, 12
 #: The last plan is repeated until a draw is worth this much, within so many evaluations for each.
@@ -101,7 +103,7 @@ class Contest:
         effective, given = len(draws) * max(self._best.worth, 0.1), self._options.blocks
         bent = [] if given == [] else bent_frames(draws, effective, given)
         frames = bent if given and bent else [Frame(self._ellipse), *bent]
-        if given is None and self._best.rate() < _UNBEATABLE:
+        if given is None and self._best.acceptance < _WELL_FITTED and effective > _FOR_FUNNELS:
             self._funnel = find_funnel(self._scout, draws, values) or self._funnel
         if self._funnel is not None:
             bent = bent_frames(self._funnel.undo(draws)[0], effective, [])
@@ -124,7 +126,9 @@ class Contest:
                 count = round(min(1.15 / max(pilot.acceptance, 1e-3), _MOST_FRESH))
                 worth = foreseen_worth(fit, yardstick.tails, pilot.acceptance, count)
                 moves = Moves(self._radial, count)
-                trials.append(Trial(pilot.plan._replace(moves=moves), worth, sum(moves)))
+                trials.append(
+                    Trial(pilot.plan._replace(moves=moves), worth, sum(moves), pilot.acceptance)
+                )
             if fit.misfit() < fits[-1].misfit() + _HOPELESS:
                 promising.append(pilot)
         if not on_a_line and all(trial.rate() < _UNBEATABLE for trial in trials):

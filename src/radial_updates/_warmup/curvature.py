@@ -1,6 +1,7 @@
 """Find the oblique valleys of a potential from its second derivatives."""
 
-from itertools import combinations
+from collections.abc import Iterable
+from itertools import combinations, islice
 
 import numpy as np
 
@@ -25,27 +26,30 @@ def principal_axes(target: Target, frame: Affine, rng: np.random.Generator) -> A
     middle = target.potential(x)
     step = max(_STEP, 10 * np.sqrt(target.precision * abs(middle)))
 
-    def bend(y: Array) -> float:
-        shift = step * frame.push(y)
-        return (target.potential(x + shift) + target.potential(x - shift) - 2 * middle) / step**2
+    def bends(ys: Iterable[Array]) -> Array:
+        """Return the second derivative along each y."""
+        shifts, found = (step * frame.push(y) for y in ys), list[float]()
+        while some := list(islice(shifts, 32)):
+            found += target.potentials(np.array([x + way * one for one in some for way in (1, -1)]))
+        return (np.reshape(found, (-1, 2)) - middle).sum(axis=1) / step**2
 
     def axis(index: int) -> Array:
         return np.eye(1, dim, index)[0]
 
-    diagonal = np.array([bend(axis(index)) for index in range(dim)])
+    diagonal = bends(map(axis, range(dim)))
     # A unit diagonal leaves only the couplings, which is all that a rotation can remove.
     widths = np.abs(diagonal) ** -0.5
     if not (np.isfinite(widths) & (widths > 0)).all():
         return None
     # Random signs show the size of all couplings together, for far less than the Hessian.
-    probes = [bend(rng.choice([-1, 1], dim) * widths / np.sqrt(dim)) for _ in range(8)]
+    probes = bends(rng.choice([-1, 1], (8, dim)) * widths / np.sqrt(dim))
     if dim > 3 and dim * np.ptp(probes) < 0.8:
         return None
     # In few dimensions the gradient saves little, and JAX would have to compile it first.
-    if target.user_gradient is None or dim <= 10:
-        hessian = np.diag(diagonal)
-        for i, j in combinations(range(dim), 2):
-            hessian[i, j] = bend(axis(i) + axis(j)) - diagonal[i] - diagonal[j]
+    if target.user_gradient is None or dim <= 30:
+        hessian, (rows, columns) = np.diag(diagonal), np.triu_indices(dim, 1)
+        both = bends(axis(i) + axis(j) for i, j in combinations(range(dim), 2))
+        hessian[rows, columns] = both - diagonal[rows] - diagonal[columns]
     else:
         shifts = (step * frame.push(axis(index)) for index in range(dim))
         changes = (target.gradient(x + one) - target.gradient(x - one) for one in shifts)

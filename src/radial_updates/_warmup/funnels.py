@@ -16,7 +16,7 @@ _PROBES = 48
 #: The floors to try, as shares of the least precision that was seen.
 _FLOORS = np.array([0, 0.3, 0.6, 0.8, 0.9, 0.97, 0.995, 0.9999])
 #: ln(precision) must vary by this much, and the fit may leave this share of it unexplained.
-_VARIED, _UNEXPLAINED = 0.15, 0.3
+_VARIED, _UNEXPLAINED = 0.2, 0.3
 #: How far the anchor may be off, in conditional widths.
 _ADRIFT = 1.0
 
@@ -62,21 +62,21 @@ def find_funnel(target: Target, draws: Array, values: Array) -> Funnel | None:
 def _conditionals(
     target: Target, points: Array, values: Array, axis: int, step: float
 ) -> tuple[Array, Array] | None:
-    """Return the precision and the mean at each point; None if V is no parabola along the axis."""
-    shift, found = step * np.eye(1, points.shape[1], axis)[0], list[tuple[float, float]]()
-    for x, value in zip(points, values, strict=True):
-        up, down = target.potential(x + shift) - value, target.potential(x - shift) - value
-        if not 0 < up + down < np.inf:
-            return None
-        if len(found) < 4:
-            twice = target.potential(x + 2 * shift) - value
-            if not abs(twice - 3 * up - down) < 0.05 * (up + down):
-                return None
-        found.append(((up + down) / step**2, x[axis] - step * (up - down) / (2 * (up + down))))
-        if len(found) == 12 and np.log(np.array(found)[:, 0]).std() < _VARIED / 5:
-            return None
-    precisions, means = np.transpose(found)
-    return precisions, means
+    """Return the precision and the mean at each point, if V is a parabola whose width varies."""
+    shift = step * np.eye(1, points.shape[1], axis)[0]
+
+    def rises(count: int, multiples: list[int]) -> Array:
+        moved = np.concatenate([points[:count] + multiple * shift for multiple in multiples])
+        return np.reshape([*target.potentials(moved)], (-1, count)) - values[:count]
+
+    up, down, twice = rises(4, [1, -1, 2])
+    if not (np.abs(twice - 3 * up - down) < 0.05 * (up + down)).all():
+        return None
+    up, down = rises(len(points), [1, -1])
+    precisions = (up + down) / step**2
+    if not np.log(precisions).std() > _VARIED:
+        return None
+    return precisions, points[:, axis] - (up - down) / (2 * step * precisions)
 
 
 def _fit(points: Array, axis: int, precisions: Array, means: Array) -> _Child | None:
@@ -87,7 +87,7 @@ def _fit(points: Array, axis: int, precisions: Array, means: Array) -> _Child | 
         fitted = np.log(floor + np.exp(line[0] + points @ line[1:]))
         if np.std(fitted - logs) < misfit:
             misfit, log_floor, exponent = np.std(fitted - logs), max(np.log(floor), ABSENT), line
-    if not (logs.std() > _VARIED and misfit < _UNEXPLAINED * logs.std()):
+    if not misfit < _UNEXPLAINED * logs.std():
         return None
     # The anchor is the mean's limit in the neck. The rest of the frame takes what vanishes there.
     widths = precisions**-0.5

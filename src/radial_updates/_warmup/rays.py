@@ -1,8 +1,7 @@
 """Place the fence, by walking outward along a few rays until the mass has ended."""
 
 import math
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -39,8 +38,9 @@ def place_fence(
     walks: list[float] = []
     for direction in polar(np.array(rays))[1]:
         if np.isfinite(direction).all():
-            ray = partial(_on_ray, target, ellipse.centre, deviation * ellipse.push(direction))
-            end, walked = _walk(ray, dim)
+            end, walked = _walk(
+                _ray(target, ellipse.centre, deviation * ellipse.push(direction)), dim
+            )
             if end == math.inf:
                 return None
             ends, walks = [*ends, end], [*walks, walked]
@@ -54,26 +54,35 @@ def place_fence(
     return Fence(ellipse.centre, radius * ellipse.scales, unmixing)
 
 
-def _on_ray(target: Target, centre: Array, step: Array, distance: float) -> float:
-    return target.potential(centre + distance * step)
+def _ray(target: Target, centre: Array, step: Array) -> Iterator[tuple[float, float]]:
+    """Yield ever larger distances, and V at each."""
+    distances = [max(math.sqrt(step.size), 2.0)]
+    while distances[-1] < _ENDLESS * math.sqrt(step.size):
+        distances.append(distances[-1] * _stride(distances[-1]))
+    # The first stretch is walked in any case.
+    for part in np.split(distances, np.searchsorted(distances, _ROOM) + np.arange(1, 60, 2)):
+        yield from zip(part.tolist(), target.potentials(centre + part[:, None] * step), strict=True)
 
 
-def _walk(potential: Callable[[float], float], dim: int) -> tuple[float, float]:
+def _stride(distance: float) -> float:
+    return _STRIDE if distance < _CREST else 2.0
+
+
+def _walk(ray: Iterator[tuple[float, float]], dim: int) -> tuple[float, float]:
     """Return a distance beyond all the mass on a ray, and how far the walk went.
 
     Distances are in standard deviations of the frame. Where V is a parabola the law is normal, and
     the walk trusts V over the frame.
     """
-    distance, least, end = max(math.sqrt(dim), 2.0), math.inf, 0.0
+    least, end = math.inf, 0.0
     distances, values, bends = [], [], []
-    while distance < _ENDLESS * math.sqrt(dim):
+    for distance, value in ray:
         distances.append(distance)
-        values.append(potential(distance))
+        values.append(value)
         effective = values[-1] - dim * math.log(distance)
         least = min(least, effective)
-        stride = _STRIDE if distance < _CREST else 2.0
         if effective < least + NEGLIGIBLE or len(values) == 1:
-            end = distance * stride
+            end = distance * _stride(distance)
         if len(values) > 2:
             slopes = [
                 (values[k] - values[k - 1]) / (distances[k] - distances[k - 1]) for k in (-2, -1)
@@ -87,5 +96,4 @@ def _walk(potential: Callable[[float], float], dim: int) -> tuple[float, float]:
             goes_on = distance < _CREST and not normal and gives_way
             if distance >= end and (far or distance > 1.1 * _ROOM) and not goes_on:
                 return end, distance
-        distance *= stride
     return math.inf, distance

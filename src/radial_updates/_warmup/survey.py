@@ -4,6 +4,7 @@ Every move is downhill or within a width, so a chain stays in the basin that it 
 """
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -23,10 +24,11 @@ def _far_out(dim: int) -> float:
 
 
 class Survey(NamedTuple):
-    """A point in the bulk, a frame in which its radius is about 1, and the widths at the start."""
+    """A point in the bulk, a frame in which its radius is about 1, the start and its widths."""
 
     x: Array
     frame: Affine
+    start: Array
     first_widths: Array
 
 
@@ -37,17 +39,19 @@ def survey(
 
     Sweeps along the coordinates miss the length of an oblique valley, and so would a chain that
     started in their frame. Where the Hessian shows one, they go on along its axes. ``leader`` is
-    another chain's survey from the same start. It is taken over if, after one sweep, the way there
-    is all downhill; from a ridge, chains so still find both sides.
+    another chain's survey, which is taken over as soon as the way there is all downhill. From the
+    leader's own start a sweep comes first, so that chains on a ridge find both sides.
     """
-    dim, rotations = x.size, 0
+    dim, rotations, start = x.size, 0, x
+    if leader is not None and (x != leader.start).any() and _leads_to(target, x, leader):
+        return leader
     x, first_widths = nearby_point(target, x, rng, leader and leader.first_widths)
     frame = Affine(x, first_widths)
     for sweeps in range(_MOST_ROUNDS):
         before = target.potential(x)
         x, frame = _sweep(target, x, frame, rng)
         swept = target.potential(x)
-        if leader is not None and sweeps == 0 and _falls(target, x, leader.frame.centre, 0.9, 0.1):
+        if leader is not None and _leads_to(target, x, leader):
             return leader
         x, value = _contract(target, x, np.zeros(dim))
         x, value = _contract(target, x, frame.centre)
@@ -66,7 +70,7 @@ def survey(
     beside = x + frame.push(rng.normal(0, 0.5 / math.sqrt(dim), dim))
     central = not log_norm(frame.whiten(x)) > -2
     steps_aside = central and target.potential(beside) < value + dim + 1
-    return Survey(beside if steps_aside else x, frame, first_widths)
+    return Survey(beside if steps_aside else x, frame, start, first_widths)
 
 
 def nearby_point(
@@ -163,7 +167,7 @@ def _sweep(
 def _contract(target: Target, x: Array, centre: Array) -> tuple[Array, float]:
     """Halve the radius for as long as that lowers V - d ln r, and V falls all the way."""
     value = target.potential(x)
-    if not _falls(target, x, centre, 0.5, 0.0):
+    if not _falls(map(target.potential, _way(x, centre, 0.5)), 0.0):
         return x, value
     while True:
         trial, between = (x + centre) / 2, (3 * x + centre) / 4
@@ -173,12 +177,20 @@ def _contract(target: Target, x: Array, centre: Array) -> tuple[Array, float]:
         x, value = trial, found
 
 
-def _falls(target: Target, x: Array, goal: Array, share: float, slack: float) -> bool:
-    """Tell whether V never rises by more than ``slack`` on that share of the way to a goal."""
-    # Nearby points first: the goal may be any number of widths away, or behind a barrier.
-    least, shares = target.potential(x), np.r_[2.0 ** np.arange(-48, -3, 4), np.arange(1, 9) / 8]
-    for part in share * shares:
-        value = target.potential(x + part * (goal - x))
+def _leads_to(target: Target, x: Array, leader: Survey) -> bool:
+    return _falls(target.potentials(_way(x, leader.frame.centre, 0.9)), 0.1)
+
+
+def _way(x: Array, goal: Array, share: float) -> Array:
+    """Return points on that share of the way, dense near x: a goal may be many widths away."""
+    shares = np.r_[0, 2.0 ** np.arange(-48, -3, 4), np.arange(1, 9) / 8]
+    return x + share * shares[:, None] * (goal - x)
+
+
+def _falls(values: Iterable[float], slack: float) -> bool:
+    """Tell whether V never rises by more than ``slack``, and stop calling it once it has."""
+    least = math.inf
+    for value in values:
         if value > least + slack + 1e-14 * abs(least):
             return False
         least = min(least, value)

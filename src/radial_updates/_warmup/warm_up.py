@@ -73,10 +73,9 @@ def _merged(contests: list[Contest]) -> list[Contest]:
 
 
 def _survey_all(runner: Runner) -> list[Affine]:
-    """Chains that share the first one's start still search on their own, but with its help."""
-    start = runner.chains[0].x
+    """Move each chain to its bulk; the first one's search may spare the others theirs."""
     first, leader = _surveyed((runner.chains[0], None))
-    tasks = [(one, leader if np.array_equal(one.x, start) else None) for one in runner.chains[1:]]
+    tasks = [(one, leader) for one in runner.chains[1:]]
     found = [(first, leader), *runner.map(_surveyed, tasks)]
     runner.chains[:] = [chain for chain, _ in found]
     return [one.frame for _, one in found]
