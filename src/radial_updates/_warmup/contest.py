@@ -122,8 +122,7 @@ class Contest:
             plan = plan._replace(frame=fit.frame, fresh=fit.law, moves=Moves(self._radial, 3))
             pilot = group.follow(plan, steps)
             if pilot.acceptance > _RELIABLE or on_a_line:
-                # About one is accepted for each radial step.
-                count = round(min(1.15 / max(pilot.acceptance, 1e-3), _MOST_FRESH))
+                count = _fresh_count(pilot.acceptance)
                 worth = foreseen_worth(fit, yardstick.tails, pilot.acceptance, count)
                 moves = Moves(self._radial, count)
                 trials.append(
@@ -144,10 +143,15 @@ class Contest:
         plan = pilot.plan
         key = plan.frame.bend is None, plan.frame.funnel is None, flies
         last = self._last.get(key, Trial(plan))
-        cost = last.evaluations - last.plan.moves.fresh - self._radial
-        count = int(np.clip(cost * pilot.acceptance + 0.3, 0, _MOST_FRESH))
+        cost = max(last.evaluations - last.plan.moves.fresh - self._radial, 2)
+        count = int(min(cost * pilot.acceptance + 0.3, _fresh_count(pilot.acceptance)))
         # A gradient does not see walls. A slice step, which shrinks until it is inside, does.
         moves = Moves(self._radial, count, *((1, int(last.blocked > 0.2)) if flies else (0, 2)))
         plan = plan._replace(moves=moves, step_size=max(last.plan.step_size, plan.step_size))
         self._last[key] = self.group.follow(plan, steps, yardstick)
         return self._last[key]
+
+
+def _fresh_count(acceptance: float) -> int:
+    """Return how many fresh draws it takes for about one to be accepted."""
+    return round(min(1.15 / max(acceptance, 1e-3), _MOST_FRESH))

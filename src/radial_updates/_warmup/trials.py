@@ -89,7 +89,8 @@ class Group:
         return Trial(
             plan._replace(sigma=sigma, step_size=step_size),
             Trial(plan).worth if yardstick is None else yardstick.worth(table),
-            max(evaluations / values.size, 1.0),
+            # Moves that the fence or an overflow stops cost no call, but they are not for free.
+            max(evaluations / values.size, sum(plan.moves) * plan.repeats),
             sum(one.accepted["fresh"] for one in chains) / values.size / max(plan.moves.fresh, 1),
             sum(one.blocked for one in chains) / values.size,
         )

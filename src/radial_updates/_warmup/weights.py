@@ -13,7 +13,7 @@ from radial_updates._types import Array
 #: The t of ``RadiusLaw`` at its 95 % quantile.
 _FAR = 0.5 * math.log(19)
 #: About how often a radial step frees a chain that fresh draws cannot move.
-_RESCUE = 0.15
+_RESCUE = 0.25
 
 
 class Fit(NamedTuple):
