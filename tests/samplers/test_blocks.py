@@ -59,7 +59,9 @@ def test_the_width_and_anchor_of_a_hierarchy_are_recovered():
 
     points = np.random.default_rng(1).normal(0, [1, 1.5, 1], (200, 3))
     with np.errstate(all="ignore"):
-        found = find_funnel(Target(potential), points, np.array([*map(potential, points)]))
+        found = find_funnel(
+            Target(potential), points, np.array([*map(potential, points)]), np.random.default_rng(1)
+        )
     anchor, log_width, _ = found.shape(np.array([0.7, -6.0, 0.0]))
     np.testing.assert_allclose(log_width, [0, 0, -6], atol=0.1)
     np.testing.assert_allclose(anchor, [0, 0, 0.7], atol=np.exp(-6))

@@ -92,6 +92,17 @@ def test_no_call_is_beyond_30_standard_deviations_of_a_normal_law(dim, centre, s
     assert max(distances) < 30
 
 
+def test_no_check_or_search_leaves_a_thin_normal_valley():
+    whiten, distances = np.array([[1.0, 1.0], [500.0, -500.0]]), []
+
+    def potential(x):
+        distances.append(np.linalg.norm(whiten @ x))
+        return distances[-1] ** 2 / 2
+
+    doubts(potential, np.zeros(2), chains=2)
+    assert max(distances) < 30
+
+
 def test_naming_a_substitution_keeps_the_whole_reach():
     sizes = []
     doubts(lambda x: sizes.append(abs(x[0])) or harmonic(x), [0.0], substitution="exp_sinh")

@@ -63,4 +63,6 @@ def test_fresh_radii_have_the_density_that_is_claimed(skew):
         return 2 * np.exp(law.log_density(log_radius, dim) + dim * log_radius)
 
     for level in (0.001, 0.3, 0.99):
-        assert integrate.quad(mass, -40, law.quantile(level))[0] == pytest.approx(level, rel=1e-6)
+        assert integrate.quad(mass, -np.inf, law.quantile(level))[0] == pytest.approx(
+            level, rel=1e-6
+        )

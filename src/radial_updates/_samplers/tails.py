@@ -79,11 +79,15 @@ def _has_mass(
     target: Target, x: Array, centre: Array, direction: Array, edge: float, needed: float
 ) -> bool:
     """Tell whether that much mass lies beyond ``edge``, where the density in the bulk is 1."""
+    if target.is_fenced_off(centre):
+        return False
     bulk, mass = min(target.potential(x), target.potential(centre)), 0.0
     for _ in range(60):
         # The midpoint rule, in the logarithm of the distance.
         distance, edge = edge * math.sqrt(_STRIDE), edge * _STRIDE
-        density = math.exp(min(bulk - target.potential(centre + distance * direction), 0.0))
+        if target.is_fenced_off(point := centre + distance * direction):
+            break
+        density = math.exp(min(bulk - target.potential(point), 0.0))
         part = density * abs(distance) * math.log(_STRIDE)
         mass += part
         if mass > needed or part < 0.02 * needed:

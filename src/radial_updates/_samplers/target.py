@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from radial_updates._samplers.faults import is_numerical, locate, real_number
 from radial_updates._transition.affine import Affine, log_norm, unit_deviation
+from radial_updates._transition.fence import Fence
 from radial_updates._types import Array
 
 Potential: TypeAlias = Callable[[Any], Any]
@@ -39,6 +40,8 @@ class Target:
         self.varied = False
         #: The frame in which the median radius is 1, once warm-up has one.
         self.bulk: Affine | None = None
+        #: The fence that checks and searches keep to, once warm-up has one.
+        self.fence: Fence | None = None
         #: The least V so far, and where it was.
         self.lowest: tuple[float, Array] = math.inf, np.zeros(0)
         self._overflowed = False
@@ -73,6 +76,10 @@ class Target:
     def potentials(self, points: Array) -> Iterator[float]:
         """Yield V at each row. A compiled potential takes all at once, so none may be risky."""
         return map(self.potential, points)
+
+    def is_fenced_off(self, x: Array) -> bool:
+        """Tell whether x lies beyond all the mass, where a call might hang or fail."""
+        return self.fence is not None and self.fence.height(x) > 0
 
     def gradient(self, x: Array) -> Array:
         """Return the gradient of V, or zero where there is none.

@@ -30,6 +30,8 @@ _WORTHWHILE, _HOPELESS = 0.02, 0.3
 _RELIABLE, _UNBEATABLE = 0.45, 0.16
 #: Funnels are looked for while fewer fresh draws are accepted, and with so many effective draws.
 _WELL_FITTED, _FOR_FUNNELS = 0.65, 20
+#: With this acceptance in an affine frame, no richer one is fitted.
+_ROUND = 0.8
 #: The fresh draws that measure their acceptance, and the most in one step.
 _PILOT, _MOST_FRESH = 300, 12
 #: The last plan is repeated until a draw is worth this much, within so many evaluations for each.
@@ -81,7 +83,7 @@ class Contest:
             self._ellipse, yardstick = fit_ellipse(self._ellipse, draws), Yardstick(draws, values)
             plan = self._best.plan._replace(repeats=1)
             plan = plan._replace(fence=self._fence(draws)) if new_fence else plan
-            if fits := self._fits(draws, values):
+            if fits := self._fits(draws, values, yardstick.effective(draws)):
                 self._best = self._choose(plan, fits, end, yardstick)
         # The next fit needs effective draws, and few chains or a poor plan give too few.
         plan = self._best.repeated(_SHARED_WORTH / len(self.group.members), _MOST_EVALUATIONS / 2)
@@ -92,35 +94,44 @@ class Contest:
         return self.group.follow(self._best.repeated(_WORTH, _MOST_EVALUATIONS), 0).plan
 
     def _fence(self, draws: Array) -> Fence | None:
+        self._scout.bulk, far = self._ellipse, self._options.far
+        fence = None if far else place_fence(self._scout, self._ellipse, draws, self._rng)
         for target in (self._scout, *(chain.target for chain in self.group.chains)):
-            target.bulk = self._ellipse
-        if self._options.far:
-            return None
-        return place_fence(self._scout, self._ellipse, draws, self._rng)
+            target.bulk, target.fence = self._ellipse, fence
+        return fence
 
-    def _fits(self, draws: Array, values: Array) -> list[Fit]:
+    def _fits(self, draws: Array, values: Array, effective: float) -> list[Fit]:
         """Return the frames that are worth a trial, each richer and more likely than the last."""
-        effective, given = len(draws) * max(self._best.worth, 0.1), self._options.blocks
-        bent = [] if given == [] else bent_frames(draws, effective, given)
+        # A frame also gains by fitting the noise in each coordinate's centre and width.
+        given, worthwhile = self._options.blocks, _WORTHWHILE + 1.5 * draws.shape[1] / effective
+        suffices = self._best.plan.frame.bend is None and self._best.acceptance > _ROUND
+        bent = (
+            []
+            if given == [] or (given is None and suffices)
+            else bent_frames(draws, effective, given)
+        )
         frames = bent if given and bent else [Frame(self._ellipse), *bent]
         if given is None and self._best.acceptance < _WELL_FITTED and effective > _FOR_FUNNELS:
-            self._funnel = find_funnel(self._scout, draws, values) or self._funnel
+            self._funnel = find_funnel(self._scout, draws, values, self._rng) or self._funnel
         if self._funnel is not None:
             bent = bent_frames(self._funnel.undo(draws)[0], effective, [])
             frames += [frame._replace(funnel=self._funnel) for frame in bent]
         fits: list[Fit] = []
         for fit in (fit_fresh(frame, draws, values) for frame in frames):
-            if -math.inf < fit.misfit() < (fits[-1].misfit() - _WORTHWHILE if fits else math.inf):
+            needed = (
+                fits[-1].misfit() - (_WORTHWHILE if fits[1:] else worthwhile) if fits else math.inf
+            )
+            if -math.inf < fit.misfit() < needed:
                 fits.append(fit)
         return fits
 
     def _choose(self, plan: Plan, fits: list[Fit], end: int, yardstick: Yardstick) -> Trial:
         """Try fresh draws in each frame, and local moves beside them unless they are not needed."""
-        group, on_a_line, trials, promising = self.group, self._ellipse.centre.size == 1, [], []
+        group, on_a_line, trials, pilots = self.group, self._ellipse.centre.size == 1, [], []
         steps = min((end - group.steps) // (4 * len(fits)), _PILOT // 3 // len(group.members) + 1)
         for fit in fits:
             plan = plan._replace(frame=fit.frame, fresh=fit.law, moves=Moves(self._radial, 3))
-            pilot = group.follow(plan, steps)
+            pilot = group.follow(plan, steps, yardstick)
             if pilot.acceptance > _RELIABLE or on_a_line:
                 count = _fresh_count(pilot.acceptance)
                 worth = foreseen_worth(fit, yardstick.tails, pilot.acceptance, count)
@@ -128,8 +139,13 @@ class Contest:
                 trials.append(
                     Trial(pilot.plan._replace(moves=moves), worth, sum(moves), pilot.acceptance)
                 )
-            if fit.misfit() < fits[-1].misfit() + _HOPELESS:
-                promising.append(pilot)
+            pilots.append(pilot)
+        promising = [
+            pilot
+            for fit, pilot in zip(fits, pilots, strict=True)
+            if fit.misfit() < fits[-1].misfit() + _HOPELESS
+            or pilot.acceptance >= pilots[-1].acceptance
+        ]
         if not on_a_line and all(trial.rate() < _UNBEATABLE for trial in trials):
             kinds = (False, True) if self._options.gradient else (False,)
             steps = (end - group.steps) // (2 * len(promising) * len(kinds))

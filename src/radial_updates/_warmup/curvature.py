@@ -60,7 +60,7 @@ def principal_axes(target: Target, frame: Affine, rng: np.random.Generator) -> A
     curvatures, axes = np.linalg.eigh(hessian)
     curvatures = np.abs(curvatures)
     # In many dimensions a dense frame is costly, and warm-up learns a mild elongation by itself.
-    if curvatures.max() < (1.5 if dim <= 30 else 3.0) ** 2 * curvatures.min():
+    if curvatures.max() < (1.5 if dim <= _WITHOUT_GRADIENT else 3.0) ** 2 * curvatures.min():
         return None
     # A flat direction is measured by the next sweep, which starts from a cautious guess.
     axes = widths[:, None] * axes * np.sqrt(2 / np.maximum(curvatures, 1e-2))

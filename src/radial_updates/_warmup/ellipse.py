@@ -39,7 +39,7 @@ def _corrected(frame: Affine, y: Array) -> Affine:
     if dim > 1 and count >= 3 * dim and (mixing is not None or dim < 50 or _is_correlated(y)):
         correlation, signal = _shrunk(_correlation, y)
         # A dense frame costs d^2 an evaluation, so it needs more signal than noise to begin.
-        if mixing is not None or signal > 0.5:
+        if signal > (0.5 if mixing is None else 0.1):
             variances, axes = np.linalg.eigh(correlation)
             factor = (axes * np.exp(variances / 2)) @ axes.T
             mixing = factor if mixing is None else mixing @ factor
@@ -94,7 +94,8 @@ def _correlation(y: Array) -> Array:
         shape = shape / np.diag(shape).mean() + 1e-9 * identity
     widths = np.sqrt(np.diag(shape))
     variances, axes = np.linalg.eigh(shape / np.outer(widths, widths))
-    return (axes * np.log(variances)) @ axes.T
+    # Noise lowers the determinant in both halves alike, and would pass for signal.
+    return (axes * (np.log(variances) - np.log(variances).mean())) @ axes.T
 
 
 def _is_correlated(y: Array) -> bool:

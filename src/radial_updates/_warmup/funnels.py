@@ -13,6 +13,8 @@ from radial_updates._transition.funnel import ABSENT, PARENTS, Funnel, no_funnel
 from radial_updates._types import Array
 
 _PROBES = 48
+#: The search ends after so many coordinates in a row that are of another kind.
+_PATIENCE = 24
 #: The floors to try, as shares of the least precision that was seen.
 _FLOORS = np.array([0, 0.3, 0.6, 0.8, 0.9, 0.97, 0.995, 0.9999])
 #: ln(precision) must vary by this much, and the fit may leave this share of it unexplained.
@@ -30,7 +32,9 @@ class _Child(NamedTuple):
     anchor: Array
 
 
-def find_funnel(target: Target, draws: Array, values: Array) -> Funnel | None:
+def find_funnel(
+    target: Target, draws: Array, values: Array, rng: np.random.Generator
+) -> Funnel | None:
     """Return the non-centred form of all such coordinates, if there is one."""
     count, dim = draws.shape
     if count < _PROBES or dim == 1:
@@ -40,11 +44,13 @@ def find_funnel(target: Target, draws: Array, values: Array) -> Funnel | None:
     chosen = np.r_[np.linspace(0, count - 1, _PROBES - necks.size).astype(int), necks]
     points, values = draws[chosen], values[chosen]
     steps = np.diff(np.quantile(points, [0.4, 0.6], axis=0), axis=0)[0]
-    children = []
-    for axis in np.flatnonzero(steps > 0).tolist():
+    children, misses = list[_Child](), 0
+    for axis in rng.permutation(np.flatnonzero(steps > 0)).tolist():
         found = _conditionals(target, points, values, axis, steps[axis])
         child = None if found is None else _fit(points, axis, *found)
-        children += [] if child is None else [child]
+        children, misses = (children, misses + 1) if child is None else ([*children, child], 0)
+        if misses == _PATIENCE:
+            break
     funnel, changed, needed = no_funnel(dim), set[int](), set[int]()
     # A parent must stay as it is, so the coordinates that are explained best choose first.
     for child in sorted(children, key=lambda child: child.drift):
@@ -69,6 +75,8 @@ def _conditionals(
         moved = np.concatenate([points[:count] + multiple * shift for multiple in multiples])
         return np.reshape([*target.potentials(moved)], (-1, count)) - values[:count]
 
+    if any(target.is_fenced_off(x + way * shift) for x in points[:4] for way in (-2.5, 2.5)):
+        return None
     up, down, twice = rises(4, [1, -1, 2])
     if not (np.abs(twice - 3 * up - down) < 0.05 * (up + down)).all():
         return None

@@ -4,7 +4,7 @@ import numpy as np
 
 from radial_updates._types import Array
 
-_LAGS = 4
+_LAGS, _BATCHES = 4, 16
 
 
 class Yardstick:
@@ -21,6 +21,15 @@ class Yardstick:
         low, high = np.sort(table[:, :-1], axis=0)[[len(table) // 20, -1 - len(table) // 20]]
         #: For each draw, whether it is in the lower and in the upper 5 % of each coordinate.
         self.tails = np.concatenate([draws <= low, draws >= high], axis=1).astype(float)
+
+    def effective(self, draws: Array) -> float:
+        """Return what all the draws so far are worth for a typical coordinate, by batch means."""
+        size, dim = max(len(draws) // _BATCHES, 1), min(draws.shape[1], 64)
+        limits = self._limits[:, :dim]
+        series = np.clip(draws[: len(draws) // size * size, :dim], *limits) - self._middle[:dim]
+        series = np.arcsinh(series / self._width[:dim]).reshape(-1, size, dim)
+        worth = np.median(series.var(axis=(0, 1)) / series.mean(axis=1).var(axis=0)) / size
+        return len(draws) * float(np.fmin(np.fmax(worth, 1 / size), 1.0))
 
     def worth(self, table: Array) -> float:
         """Return the effective draws per step, for the slowest observables of x and V side by side.

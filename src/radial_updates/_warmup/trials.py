@@ -13,6 +13,8 @@ from radial_updates._warmup.mixing import Yardstick
 
 #: A trial misses rare slow excursions, so a worth below this counts for less than it seems.
 _CREDIBLE = 0.4
+#: The draws of a trial that is worth less would only weigh down a few points.
+_STUCK = 0.01
 #: Fits forget this share of the draws so far, and thin the rest to so many.
 _FORGOTTEN, _MOST_DRAWS = 0.3, 4100
 
@@ -44,6 +46,8 @@ class Group:
         self._runner, self.members = runner, members
         #: x and V side by side, with the axes chain, step and coordinate.
         self._history = np.empty((len(members), 0, runner.chains[0].x.size + 1))
+        #: For each step, whether its trial moved the chains at all.
+        self._lively = np.zeros(0, bool)
         self.evaluations = 0
 
     @property
@@ -63,11 +67,14 @@ class Group:
             self.evaluations + other.evaluations,
         )
         self._history = np.concatenate([self._history, other._history])
+        self._lively |= other._lively
 
     def recent(self) -> tuple[Array, Array]:
         """Return the later draws so far, chain by chain, and their V."""
-        later = self._history[:, int(_FORGOTTEN * self.steps) :]
-        rows = np.concatenate(later[:, :: later[..., 0].size // _MOST_DRAWS + 1])
+        later = np.arange(int(_FORGOTTEN * self.steps), self.steps)
+        later = later[self._lively[later]] if self._lively[later].mean() > 0.3 else later
+        later = later[:: later.size * len(self.members) // _MOST_DRAWS + 1]
+        rows = np.concatenate(self._history[:, later])
         return np.ascontiguousarray(rows[:, :-1]), rows[:, -1]
 
     def follow(self, plan: Plan, steps: int, yardstick: Yardstick | None = None) -> Trial:
@@ -86,11 +93,14 @@ class Group:
         # A chain that has ended in a neck has a step that is far too short for the rest.
         sizes = [(chain.state.sigma.size, chain.state.step_size.size) for chain in chains]
         sigma, step_size = np.exp(np.median(np.log(sizes), axis=0)).tolist()
+        fresh = sum(chain.proposed["fresh"] for chain in chains)
+        worth = Trial(plan).worth if yardstick is None else yardstick.worth(table)
+        self._lively = np.r_[self._lively, np.full(steps, worth > _STUCK)]
         return Trial(
             plan._replace(sigma=sigma, step_size=step_size),
-            Trial(plan).worth if yardstick is None else yardstick.worth(table),
+            worth,
             # Moves that the fence or an overflow stops cost no call, but they are not for free.
             max(evaluations / values.size, sum(plan.moves) * plan.repeats),
-            sum(one.accepted["fresh"] for one in chains) / values.size / max(plan.moves.fresh, 1),
-            sum(one.blocked for one in chains) / values.size,
+            sum(one.accepted["fresh"] for one in chains) / max(fresh, 1),
+            sum(one.blocked for one in chains) / values.size / plan.repeats,
         )

@@ -10,8 +10,7 @@ from radial_updates._transition.frame import Frame
 from radial_updates._transition.fresh import RadiusLaw
 from radial_updates._types import Array
 
-#: The t of ``RadiusLaw`` at its 95 % quantile.
-_FAR = 0.5 * math.log(19)
+_FAR = RadiusLaw(0.0, 1.0, 0.0).quantile(0.95)
 #: About how often a radial step frees a chain that fresh draws cannot move.
 _RESCUE = 0.25
 
@@ -37,7 +36,7 @@ def fit_fresh(frame: Frame, draws: Array, values: Array) -> Fit:
     low, middle, high = np.sort(log_radii)[[count // 20, count // 2, -1 - count // 20]]
     width = max((high - low) / (2 * _FAR), 1e-3 / math.sqrt(dim))
     skew = ((high + low) / 2 - middle) / width / (math.sqrt(1 + _FAR**2) - 1)
-    law = RadiusLaw(float(middle), float(1.05 * width), float(np.clip(skew, -0.6, 0.6)))
+    law = RadiusLaw(float(middle), float(1.03 * width), float(np.clip(skew, -0.6, 0.6)))
     log_density = law.log_density(log_radii, dim) - log_volume - frame.log_volume()
     return Fit(frame, law, -values - log_density)
 
