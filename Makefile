@@ -15,11 +15,11 @@ install: .venv/installed
 .venv/installed: envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or newer is needed: make PYTHON=python3.12")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --no-deps --requirement envs/requirements.txt --editable .
+	$(BIN)/python -m pip install -qq --no-deps --requirement envs/requirements.txt --editable .
 	touch $@
 
 .venv/installed-dev: envs/requirements-dev.txt .venv/installed
-	$(BIN)/python -m pip install --quiet --no-deps --requirement envs/requirements-dev.txt
+	$(BIN)/python -m pip install -qq --no-deps --requirement envs/requirements-dev.txt
 	touch $@
 
 lint: .venv/installed-dev

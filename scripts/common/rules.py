@@ -26,14 +26,19 @@ _STAMP = CHAINS / ".created"
 _STEP = '"$PYTHON" -m {params.module}'
 _LOGGED = " > {log:q} 2>&1"
 _RECORD = '; "$PYTHON" -m scripts.common.provenance --config {params.config:q} --outputs {output:q}'
-#: How the command of a job ends, if it starts from the config alone, or else from ``input.data``.
-FROM_CONFIG = f"{_LOGGED}{_RECORD} 2>> {{log:q}}"
-_FROM_DATA = FROM_CONFIG + " --inputs {input.data:q}"
+# How the command of a job ends, if it starts from the config alone, or else from ``input.data``.
+_FROM_CONFIG = f"{_LOGGED}{_RECORD} 2>> {{log:q}}"
+_FROM_DATA = _FROM_CONFIG + " --inputs {input.data:q}"
 
-SIMULATE = _STEP + " --settings {params.settings:q} --chains {output:q}" + FROM_CONFIG
+SIMULATE = _STEP + " --settings {params.settings:q} --chains {output:q}" + _FROM_CONFIG
 ANALYSE = _STEP + " --settings {params.settings:q} --chains {input.data:q}" + _FROM_DATA
 JUDGE = _STEP + " --settings {params.settings:q}" + _FROM_DATA
 PLOT = _STEP + " --figures {output:q}" + _FROM_DATA
+STUDY = (
+    '"$PYTHON" -m radial_updates study --dim {params.dim} --steps {params.steps}'
+    " --geometry {params.geometry} {params.constants:q} --seed {params.seed}"
+    " --out {params.out:q} -- {params.potential:q}" + _FROM_CONFIG
+)
 
 
 def _library(conda: bool) -> Path:
@@ -57,6 +62,8 @@ def job_environment(conda: bool) -> str:
     python = shlex.quote("python" if conda else sys.executable)
     path = shlex.quote(f"{ROOT}:{_library(conda)}") + '"${PYTHONPATH:+:$PYTHONPATH}"'
     prefix = f"set -euo pipefail; PYTHON={python}; export PYTHONPATH={path} PYTHONSAFEPATH=1; "
+    # A scan frees and takes the same large arrays at each point. glibc then keeps them mapped.
+    prefix += f"export MALLOC_MMAP_THRESHOLD_={2**25} MALLOC_TRIM_THRESHOLD_={2**26}; "
     # numba numbers its cache files without a lock, so two kinds of processor that compile at
     # the same moment could each load the other's machine code.
     if node := os.environ.get("SLURMD_NODENAME"):

@@ -2,7 +2,7 @@ import json
 
 from radial_updates._cli.study import STEPS
 from scripts.common.costs import study_cost
-from scripts.common.rules import FROM_CONFIG
+from scripts.common.rules import STUDY
 from scripts.common.sources import sources
 
 STUDIES = {study["name"]: study for study in config["studies"]}
@@ -41,9 +41,7 @@ rule study:
         ),
         out=subpath(output[0], parent=True),
     shell:
-        '"$PYTHON" -m radial_updates study --dim {params.dim} --steps {params.steps}'
-        " --geometry {params.geometry} {params.constants:q} --seed {params.seed}"
-        " --out {params.out:q} -- {params.potential:q}" + FROM_CONFIG
+        STUDY
 
 
 for name in STUDIES:
