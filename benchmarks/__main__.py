@@ -12,7 +12,7 @@ from benchmarks.harness import Row
 from scripts.common.markdown import markdown_table, replace_section
 
 HERE = Path(__file__).parent
-NAMES = ("kernel", "gamma", "analyse", "efficiency", "nuts", "hosts", "pipeline")
+NAMES = ("kernel", "gamma", "analyse", "efficiency", "honesty", "nuts", "hosts", "pipeline")
 PACKAGES = (
     "numpy",
     "numba",
@@ -28,7 +28,7 @@ PACKAGES = (
 
 
 def table(rows: list[Row]) -> str:
-    lines = [["Work", "Beside", "Ours", "Peer", "Ratio"], *map(astuple, rows)]
+    lines = [rows[0].HEADER, *map(astuple, rows)]
     used = [column for column in zip(*lines, strict=True) if any(column[1:])]
     header, *body = zip(*used, strict=True)
     return markdown_table(header, body)

@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import ClassVar
 
 # A child's peak memory starts from its parent's, so a small process has to start and watch it.
 WATCHER = """
@@ -19,6 +20,8 @@ BYTES_PER_RSS_UNIT = 1 if sys.platform == "darwin" else 1024
 @dataclass(frozen=True)
 class Row:
     """One comparison. A column that is empty in every row is left out."""
+
+    HEADER: ClassVar = ("Work", "Beside", "Ours", "Peer", "Ratio")
 
     work: str
     beside: str

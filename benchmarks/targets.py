@@ -19,11 +19,12 @@ class Density:
 
     dim: int
     potential: Callable[..., Any]
-    gradient: Callable[[np.ndarray], np.ndarray]
+    #: Only those that run under NumPy need one.
+    gradient: Callable[[np.ndarray], np.ndarray] | None = None
     #: Points -> the squared radius; for an elliptical density, that of its own metric.
     radius_squared: Callable[[np.ndarray], np.ndarray] = lambda x: np.sum(x * x, axis=-1)
-    #: The exact law of that squared radius, where it is known.
-    radial_law: Any = None
+    #: Points -> numbers that are each uniform on (0, 1) under the exact law, where that is known.
+    uniforms: Callable[[np.ndarray], np.ndarray] | None = None
 
 
 def _placement(dim: int) -> tuple[np.ndarray, np.ndarray]:
@@ -47,7 +48,11 @@ def student_t(dim: int, nu: float) -> Density:
     def radius_squared(x):
         return np.sum(((x - centre) / scales) ** 2, -1)
 
-    return Density(dim, potential, gradient, radius_squared, stats.f(dim, nu, scale=dim))
+    def uniforms(x):
+        radial = stats.f.cdf(radius_squared(x)[..., None] / dim, dim, nu)
+        return np.concatenate([radial, stats.t.cdf((x - centre) / scales, nu)], axis=-1)
+
+    return Density(dim, potential, gradient, radius_squared, uniforms)
 
 
 def gaussian(dim: int) -> Density:
@@ -63,6 +68,7 @@ def gaussian(dim: int) -> Density:
         potential,
         lambda x: (x - centre) / scales**2,
         lambda x: np.sum(((x - centre) / scales) ** 2, -1),
+        lambda x: stats.norm.cdf(x, centre, scales),
     )
 
 
@@ -72,9 +78,8 @@ def correlated_cauchy(dim: int) -> Density:
     return Density(
         dim,
         lambda x, xp=np: (1 + dim) / 2 * xp.log1p(x @ precision @ x),
-        lambda x: (1 + dim) / (1 + x @ precision @ x) * (precision @ x),
-        lambda x: np.sum(x @ precision * x, -1),
-        stats.f(dim, 1, scale=dim),
+        radius_squared=lambda x: np.sum(x @ precision * x, -1),
+        uniforms=stats.cauchy.cdf,
     )
 
 
@@ -83,8 +88,58 @@ def student_product(dim: int, nu: float) -> Density:
     return Density(
         dim,
         lambda x, xp=np: (nu + 1) / 2 * xp.log1p(x * x / nu).sum(),
-        lambda x: (nu + 1) * x / (nu + x * x),
+        uniforms=stats.t(nu).cdf,
     )
+
+
+def joined(first: Density, second: Density) -> Density:
+    """Two independent groups of coordinates."""
+    cut = first.dim
+    return Density(
+        cut + second.dim,
+        lambda x, xp=np: first.potential(x[:cut], xp) + second.potential(x[cut:], xp),
+        uniforms=lambda x: np.concatenate(
+            [first.uniforms(x[..., :cut]), second.uniforms(x[..., cut:])], axis=-1
+        ),
+    )
+
+
+def turned(density: Density) -> Density:
+    """The same law after a random rotation."""
+    turn = stats.ortho_group.rvs(density.dim, random_state=0)
+    return Density(
+        density.dim,
+        lambda x, xp=np: density.potential(x @ turn, xp),
+        uniforms=lambda x: density.uniforms(x @ turn),
+    )
+
+
+def funnel(dim: int) -> Density:
+    """Neal's: x[0] is normal with a width of 3, and the logarithm of the others' variance."""
+    return Density(
+        dim,
+        lambda x, xp=np: x[0] ** 2 / 18 + (dim - 1) * x[0] / 2 + x[1:] @ x[1:] / 2 * xp.exp(-x[0]),
+        uniforms=lambda x: stats.norm.cdf(
+            np.concatenate([x[..., :1] / 3, x[..., 1:] * np.exp(-x[..., :1] / 2)], axis=-1)
+        ),
+    )
+
+
+def centred_schools() -> Density:
+    """In x = (mu, ln tau, theta). Given tau the rest is normal, so its law is a quadrature."""
+    grid = np.linspace(-20, 8, 5601)
+    variances = ERRORS**2 + np.exp(2 * grid)[:, None]
+    precision = (1 / variances).sum(axis=1) + 1 / 25
+    misfit = (EFFECTS**2 / variances).sum(1) - (EFFECTS / variances).sum(1) ** 2 / precision
+    logs = grid - np.log1p(np.exp(2 * grid) / 25)
+    mass = np.exp(logs - (misfit + np.log(variances).sum(axis=1) + np.log(precision)) / 2)
+
+    def potential(x, xp=np):
+        eta = (x[2:] - x[0]) * xp.exp(-x[1])
+        return eight_schools().potential(xp.concatenate([x[:2], eta]), xp) + 8 * x[1]
+
+    levels = (np.cumsum(mass) - mass / 2) / mass.sum()
+    return Density(10, potential, uniforms=lambda x: np.interp(x[..., 1:2], grid, levels))
 
 
 def eight_schools() -> Density:

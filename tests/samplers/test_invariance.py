@@ -6,7 +6,7 @@ import pytest
 from radial_updates import HMC, Radial, Substitution
 from radial_updates._radial.proposals import PROPOSALS
 from radial_updates._radial.substitutions import SUBSTITUTIONS
-from radial_updates._samplers import hmc, radial
+from radial_updates._samplers import hmc
 from radial_updates._samplers.compose import ComposedChain
 from radial_updates._samplers.metropolis import acceptance_probability
 from radial_updates._samplers.target import Target
@@ -63,7 +63,7 @@ def test_a_wrong_jacobian_is_caught(monkeypatch, fault):
     law = LAWS["cauchy"]
     update = composed(law, *[Radial(1.0, substitution="exp_sinh")] * 2)
     assert drift_under(update, law) < LIMIT
-    monkeypatch.setattr(radial, "log_jacobian", fault)
+    monkeypatch.setattr("radial_updates._radial.step.log_jacobian", fault)
     assert drift_under(update, law) > LIMIT
 
 

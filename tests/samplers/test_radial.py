@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from radial_updates import InputError, radial_update
+from radial_updates._radial.step import radial_proposal
 from radial_updates._radial.substitutions import SUBSTITUTIONS
-from radial_updates._samplers.radial import radial_proposal
 from tests.samplers.laws import LAWS, LIMIT, drift_under
 
 

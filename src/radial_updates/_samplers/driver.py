@@ -192,6 +192,12 @@ def drive(
             found.words(block),
         )
 
+    def rescue(error: Any) -> None:
+        if done > 0:
+            doubts.append(f"Stopped by {error!r}: the draws were not checked.")
+            error.run = result()
+            error.add_note(f"The first {done} draws are kept as this exception's `run`.")
+
     # tqdm takes disable=None to mean "unless on a terminal".
     with tqdm(desc="warm-up", total=warmup + draws, disable=None if progress else True) as bar:
         runner = Runner(chains, pool, bar)
@@ -210,16 +216,16 @@ def drive(
                 raise
             doubts.append(f"Interrupted: the run holds the first {done} of {draws} draws.")
         except Exception as error:
-            if done > 0:
-                doubts.append(f"Stopped by {error!r}: the draws were not checked.")
-                error.run = result()  # type: ignore[attr-defined]
-                error.add_note(f"The first {done} draws are kept as this exception's `run`.")
+            rescue(error)
             raise
     block, target = stored.first(done), runner.chains[0].target
     try:
         doubts += diagnose(*block, target, tally, checked_names(names, dim), found.doubts(block))
     except KeyboardInterrupt:
         doubts.append("Interrupted: the draws were not checked.")
+    except Exception as error:
+        rescue(error)
+        raise
     for doubt in doubts:
         warnings.warn(doubt, stacklevel=_users_level())
     return result()

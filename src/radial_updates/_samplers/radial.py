@@ -11,34 +11,14 @@ from radial_updates._errors import InputError, positive_number
 from radial_updates._radial.formula import log_volume_excess
 from radial_updates._radial.geometry import EUCLIDEAN, Geometry, as_geometry
 from radial_updates._radial.proposals import as_chain_proposal, as_proposal, discrete, lifted
-from radial_updates._radial.substitutions import Substitution, as_substitution, log_jacobian
+from radial_updates._radial.step import default_sigma, radial_proposal
+from radial_updates._radial.substitutions import Substitution, as_substitution
 from radial_updates._samplers.arrays import finite_array, per_coordinate
 from radial_updates._samplers.metropolis import Tuner, acceptance_probability, acceptance_rate
 from radial_updates._samplers.start import start_value
 from radial_updates._samplers.target import Potential, Target
 from radial_updates._transition.affine import log_norm
-from radial_updates._types import Array, Numeric
-
-
-def default_sigma(dim: int, exponent: float = 2.0) -> float:
-    """Return sigma = sqrt(2 / (a d)) for V ~ r^a (Algorithm 1, from Theorem 5)."""
-    return math.sqrt(2 / (exponent * dim))
-
-
-def radial_proposal(
-    substitution: Substitution, log_radius: Numeric, step: Numeric, dim: int
-) -> tuple[Numeric, Numeric]:
-    """Return ln(r'/r) and ln|det J'/det J| for the step z' = z + step of Algorithm 2.
-
-    The step is accepted with probability min(1, exp(V - V') |det J'/det J|). Both values are NaN
-    if the substitution does not reach r or r'. Radii are taken in units of r, so that no large
-    d ln r has to cancel.
-    """
-    z = substitution.inverse(log_radius)
-    moved = z + step
-    stretch = substitution.log_radius(moved) - substitution.log_radius(z)
-    before = log_jacobian(substitution, z, 0.0, dim)
-    return stretch, log_jacobian(substitution, moved, stretch, dim) - before
+from radial_updates._types import Array
 
 
 @dataclass(frozen=True, eq=False)

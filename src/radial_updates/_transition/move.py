@@ -5,7 +5,7 @@ import sys
 from typing import NamedTuple
 
 from radial_updates._radial.acceptance import is_resolved
-from radial_updates._samplers.radial import radial_proposal
+from radial_updates._radial.step import radial_proposal
 from radial_updates._transition.dynamics import Phase, refined_leapfrog, tangent, unit
 from radial_updates._transition.engine import Engine
 from radial_updates._transition.plan import (

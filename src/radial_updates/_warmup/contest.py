@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from radial_updates._samplers.radial import default_sigma
+from radial_updates._radial.step import default_sigma
 from radial_updates._samplers.target import Target
 from radial_updates._transition.affine import Affine
 from radial_updates._transition.fence import Fence
@@ -32,6 +32,8 @@ _RELIABLE, _UNBEATABLE = 0.45, 0.16
 _WELL_FITTED, _FOR_FUNNELS = 0.65, 20
 #: With this acceptance in an affine frame, no richer one is fitted.
 _ROUND = 0.8
+#: Slices compete with trajectories only if a step of them is worth this much.
+_BRISK = 0.3
 #: The fresh draws that measure their acceptance, and the most in one step.
 _PILOT, _MOST_FRESH = 300, 12
 #: The last plan is repeated until a draw is worth this much, within so many evaluations for each.
@@ -149,9 +151,10 @@ class Contest:
         if not on_a_line and all(trial.rate() < _UNBEATABLE for trial in trials):
             kinds = (False, True) if self._options.gradient else (False,)
             steps = (end - group.steps) // (2 * len(promising) * len(kinds))
-            trials += [
-                self._local(one, flies, steps, yardstick) for one in promising for flies in kinds
-            ]
+            for pilot in promising:
+                local = [self._local(pilot, flies, steps, yardstick) for flies in kinds]
+                # Slow slices are a random walk, whose tails are far slower than a trial shows.
+                trials += local[1:] if local[0].worth < min(_BRISK, local[-1].worth) else local
         return max(trials, key=Trial.rate)
 
     def _local(self, pilot: Trial, flies: bool, steps: int, yardstick: Yardstick) -> Trial:
