@@ -11,7 +11,6 @@ blackjax = pytest.importorskip("blackjax")
 import jax.numpy as jnp  # noqa: E402
 
 from radial_updates import InputError  # noqa: E402
-from radial_updates._samplers import radial as shared  # noqa: E402
 from radial_updates.blackjax import compose, radial  # noqa: E402
 from tests.samplers.laws import LAWS, LIMIT, drift  # noqa: E402
 
@@ -58,7 +57,9 @@ def test_exact_draws_stay_exact(name, settings):
 
 
 def test_a_dropped_jacobian_is_caught(monkeypatch):
-    monkeypatch.setattr(shared, "log_jacobian", lambda substitution, z, *_: 0 * z)
+    monkeypatch.setattr(
+        "radial_updates._radial.step.log_jacobian", lambda substitution, z, *_: 0 * z
+    )
     assert drift_under(radial(log_density("quartic")), "quartic") > LIMIT
 
 

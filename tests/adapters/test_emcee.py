@@ -10,7 +10,6 @@ import pytest
 
 from radial_updates import InputError
 from radial_updates._hosts import extent
-from radial_updates._samplers import radial
 from radial_updates.emcee import RadialMove
 from tests.samplers.laws import LAWS, LIMIT, drift, features
 
@@ -54,7 +53,9 @@ def test_exact_draws_stay_exact_with_a_given_geometry():
 
 
 def test_a_dropped_jacobian_is_caught(monkeypatch):
-    monkeypatch.setattr(radial, "log_jacobian", lambda substitution, z, *_: 0 * z)
+    monkeypatch.setattr(
+        "radial_updates._radial.step.log_jacobian", lambda substitution, z, *_: 0 * z
+    )
     assert drift_of_ensembles(LAWS["skewed"], RadialMove()) > LIMIT
 
 

@@ -72,6 +72,7 @@ def test_an_oblique_valley_a_thousand_times_longer_than_wide(gradient):
 def test_steps_are_tuned_to_their_acceptance(proposal, goal):
     result = run(LAWS["skewed"], np.zeros(3), proposal=proposal, chains=4, warmup=2000, draws=1000)
     assert result.acceptance["radial"] == pytest.approx(goal, abs=0.05)
+    assert 0.3 < result.acceptance["angular"] <= 1
 
 
 @pytest.mark.filterwarnings("ignore:Too few")

@@ -76,7 +76,10 @@ def diagnose(
         f"Only {rate:.2%} of the {update} steps were accepted, so part of the target may be "
         "unexplored. Raise warmup, or shorten the step if you chose it."
         for update, rate in tally.acceptance.items()
-        if rate < _WORKING and values.size >= _ENOUGH
+        if rate < _WORKING
+        and values.size >= _ENOUGH
+        # Fresh draws may well fail beside another update of the direction.
+        and not (update == "fresh" and "angular" in tally.acceptance)
     ]
     with target.watching():
         if any(_cuts_off_mass(target, draws, *move) for move in tally.failed_moves):

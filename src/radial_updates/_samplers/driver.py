@@ -179,12 +179,14 @@ def drive(
     stored, done, doubts = _storage(len(chains), draws, dim), 0, list(known_doubts)
 
     def result() -> Run:
-        block = stored.first(done)
+        block, rates = stored.first(done), dict(tally.acceptance)
+        if "fresh" in rates:  # Where no other move turns the direction, these do.
+            rates.setdefault("angular", rates["fresh"])
         return Run(
             block.points,
             block.values,
             tally.evaluations,
-            tally.acceptance,
+            rates,
             tally.failures,
             tuple(doubts),
             block.diverging,
