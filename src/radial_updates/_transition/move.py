@@ -56,7 +56,7 @@ def move(
     engine: Engine, plan: Plan, state: State, kind: Numeric, noise: Noise, tune: Numeric
 ) -> tuple[State, Outcome, Array]:
     """Return the next state, what became of the move, and the last x that it tried."""
-    xp, point = engine.xp, state.point
+    point, heading, sigma, step_size = state
 
     def metropolis() -> Verdict:
         proposals = (
@@ -66,31 +66,21 @@ def move(
         )
         return judge(engine, plan, point, engine.switch(kind, proposals), noise)
 
-    tried, change, accepted, evaluations, failures, level = engine.switch(
+    verdict = engine.switch(
         kind == SLICE, (metropolis, lambda: great_circle_slice(engine, plan, point, noise))
     )
-    diverged = level == math.inf
-
-    def tuned() -> tuple[Step, Step]:
-        chance = engine.choose(change < math.inf, xp.exp(-xp.maximum(change, 0.0)), 0.0)
-        sigma = _within(engine, state.sigma.corrected(chance - plan.goal), 1e-12, 1e3)
-        longest = 2 * _ARC / math.sqrt(point.x.size)
-        size = state.step_size.corrected(chance * (level == 0) - _TRAJECTORY_ACCEPTANCE)
-        size = _within(engine, size, 1e-6 * longest, longest)
-        # No step size helps a trajectory that ends outside the support.
-        learns = (kind == TRAJECTORY) & (tried.value < math.inf)
-        return (
-            engine.choose(kind == RADIAL, sigma, state.sigma),
-            engine.choose(learns, size, state.step_size),
-        )
-
-    turns_back = (kind == RADIAL) > accepted
+    tried, _, accepted, evaluations, failures, level = verdict
+    tunings = (
+        lambda: (sigma, step_size),
+        lambda: (_tuned(engine, sigma, verdict, plan.goal, 1e-12, 1e3), step_size),
+        lambda: (sigma, _tuned_trajectory(engine, step_size, verdict)),
+    )
     after = State(
         engine.choose(accepted, tried, point),
-        engine.choose(turns_back, -state.heading, state.heading),
-        *engine.switch(tune, (lambda: (state.sigma, state.step_size), tuned)),
+        engine.choose((kind == RADIAL) > accepted, -heading, heading),
+        *engine.switch(tune * ((kind == RADIAL) + 2 * (kind == TRAJECTORY)), tunings),
     )
-    return after, Outcome(accepted, evaluations, failures, diverged, tried.value), tried.x
+    return after, Outcome(accepted, evaluations, failures, level == math.inf, tried.value), tried.x
 
 
 def judge(engine: Engine, plan: Plan, point: Point, proposal: Proposal, noise: Noise) -> Verdict:
@@ -100,14 +90,16 @@ def judge(engine: Engine, plan: Plan, point: Point, proposal: Proposal, noise: N
     x, log_volume = plan.frame.place(engine, xp.exp(log_radius) * direction)
     height = 0.0 if plan.fence is None else plan.fence.height(x, xp)
     climb = height - point.height
-    passes = (climb < noise.slack[0]) & (log_weight > -math.inf)
+    passes = (climb < noise.slack[0]) & (abs(log_weight + log_volume) < math.inf)
     # A proposal that is given up has a finite V and an infinite change: no failure, and no wall.
     value = engine.switch(passes, (lambda: point.value, lambda: engine.potential(x)))
     log_weight = log_weight + log_volume - point.log_volume
     change = engine.choose(passes, value - point.value - log_weight, math.inf)
     rounding = sys.float_info.epsilon * (abs(value) + abs(point.value) + abs(log_weight))
-    accepted = (change - climb < noise.slack[1]) & (change > -math.inf)
-    accepted &= engine.formula(is_resolved, change, rounding)
+    accepted = engine.switch(
+        change - climb < noise.slack[1],
+        (lambda: False, lambda: engine.formula(is_resolved, change, rounding)),
+    )
     tried = Point(direction, log_radius, x, value, log_volume, height)
     return Verdict(tried, change, accepted, cost + 1.0 * passes, 1.0 * (value != value), level)
 
@@ -187,6 +179,20 @@ def great_circle_slice(engine: Engine, plan: Plan, point: Point, noise: Noise) -
     ).verdict
 
 
-def _within(engine: Engine, step: Step, low: Numeric, high: Numeric) -> Step:
-    size = engine.choose(step.size < low, low, engine.choose(step.size > high, high, step.size))
-    return Step(size, step.turns, step.error)
+def _tuned(
+    engine: Engine, step: Step, verdict: Verdict, goal: float, low: float, high: float
+) -> Step:
+    """Correct a step by the chance that its proposal had. One that needed refining had none."""
+    change, choose = verdict.change, engine.choose
+    chance = engine.xp.exp(choose(change > 0, -change, 0.0))
+    size, turns, error = step.corrected(
+        choose((change < math.inf) & (verdict.level == 0), chance, 0.0) - goal
+    )
+    return Step(choose(size < low, low, choose(size > high, high, size)), turns, error)
+
+
+def _tuned_trajectory(engine: Engine, step: Step, verdict: Verdict) -> Step:
+    longest = 2 * _ARC / math.sqrt(verdict.point.x.size)
+    tuned = _tuned(engine, step, verdict, _TRAJECTORY_ACCEPTANCE, 1e-6 * longest, longest)
+    # No step size helps a trajectory that ends outside the support.
+    return engine.choose(verdict.point.value < math.inf, tuned, step)
