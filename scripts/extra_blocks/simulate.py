@@ -41,9 +41,9 @@ def sample_run(seed: int, case: Mapping[str, Any]) -> tuple[Array, dict[str, flo
             model, law.quantile(0.5), rng, hmc, warmup=counts[0], evaluations=counts[1]
         )
         return chain.draws, {"evaluations": chain.evaluations, "warmup_evaluations": chain.spent[0]}
-    options: dict[str, Any] = (
-        {"guess": 22, "blocks": []} if case["sampler"] == "one_radius" else {"guess": 7}
-    )
+    one_radius = case["sampler"] == "one_radius"
+    options: dict[str, Any] = {"blocks": [] if one_radius else None}
+    options["guess"] = 30 if one_radius else {"cauchy": 2, "logistic": 6}[case["model"]]
     start = np.zeros(len(law.table))
     draws, evaluations, whole = sample_for(case["evaluations"], model, start, rng, **options)
     costs = {"evaluations": evaluations, "warmup_evaluations": whole.warmup_evaluations}
