@@ -16,6 +16,8 @@ from radial_updates._types import Array
 
 #: Effective draws that each chain should hold.
 _ENOUGH = 100
+#: From this many draws on, that holds for the 1 % tails too.
+_FOR_FAR_TAILS = 4000
 #: The largest split R-hat of chains that agree.
 _AGREEMENT = 1.05
 #: A size of x or of -V that no ordinary target makes typical.
@@ -161,7 +163,8 @@ def _observables(draws: Array, values: Array, names: Sequence[str]) -> Iterator[
 
 def _score(series: Array) -> tuple[float, float]:
     """Return the least effective size and the largest R-hat of the median and the two tails."""
-    low, median, high = np.quantile(series, [0.05, 0.5, 0.95], method="nearest")
+    levels = [0.01, 0.05, 0.5, 0.95, 0.99]
+    lowest, low, median, high, highest = np.quantile(series, levels, method="nearest")
     if series.min() == series.max():
         return 1.0, math.inf
     effective, r_hat = float(series.size), 1.0
@@ -170,6 +173,11 @@ def _score(series: Array) -> tuple[float, float]:
             indicator = event.astype(float)
             effective = min(effective, _effective_size(indicator))
             r_hat = max(r_hat, _split_r_hat(indicator))
+    if series.size >= _FOR_FAR_TAILS:
+        # A chain that is slow in a tail is slower still further out.
+        for event in (series < lowest, series > highest):
+            if event.any():
+                effective = min(effective, _effective_size(event.astype(float)))
     return effective, r_hat
 
 

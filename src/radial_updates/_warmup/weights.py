@@ -11,6 +11,8 @@ from radial_updates._transition.fresh import RadiusLaw
 from radial_updates._types import Array
 
 _FAR = RadiusLaw(0.0, 1.0, 0.0).quantile(0.95)
+#: Below this acceptance, there are likely to be worse places than any that a draw has seen.
+_SAFE = 0.7
 #: About how often a radial step frees a chain that fresh draws cannot move.
 _RESCUE = 0.25
 
@@ -57,4 +59,5 @@ def foreseen_worth(fit: Fit, tails: Array, acceptance: float, count: int) -> flo
     chances[order] = np.cumsum(inverse) + inverse * np.arange(len(order))[::-1]
     chances = np.minimum(acceptance * chances / chances.mean(), 1.0)
     leaves = 1 - (1 - _RESCUE) * (1 - chances) ** count
-    return 1 / float(np.max((2 / leaves - 1) @ tails / np.maximum(tails.sum(axis=0), 1)))
+    caution = min(acceptance / _SAFE, 1.0) ** 2
+    return caution / float(np.max((2 / leaves - 1) @ tails / np.maximum(tails.sum(axis=0), 1)))
