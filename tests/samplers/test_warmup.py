@@ -8,7 +8,7 @@ import pytest
 from radial_updates._samplers.metropolis import Tuner, acceptance_probability
 from radial_updates._samplers.target import Target
 from radial_updates._transition.affine import Affine, log_norm
-from radial_updates._warmup.ellipse import fit_ellipse
+from radial_updates._warmup.ellipse import fit_ellipse, held_to_core
 from radial_updates._warmup.survey import survey
 from tests.samplers.laws import student
 
@@ -37,6 +37,16 @@ def test_noise_does_not_spoil_a_frame_that_is_right():
     frame = fit_ellipse(Affine(np.zeros(100), np.ones(100)), draws)
     assert frame.mixing is None
     assert condition(frame, np.eye(100)) < 1.1
+
+
+@pytest.mark.parametrize(
+    ("nu", "shift", "kept"), [(0.2, 0.2, True), (0.2, 0.01, False), (30, 1, False)]
+)
+def test_the_centre_stays_in_a_narrow_core(nu, shift, kept):
+    law, old = student(100, nu, centre=0), Affine(np.zeros(100), np.ones(100))
+    draws = law.draw(np.random.default_rng(1), 200)
+    frame = held_to_core(old, old._replace(centre=np.full(100, shift)), draws, law.potential)
+    assert (frame.centre == 0).all() == kept
 
 
 def test_a_chain_that_stood_still_keeps_its_frame():

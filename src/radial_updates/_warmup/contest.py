@@ -15,7 +15,7 @@ from radial_updates._transition.funnel import Funnel
 from radial_updates._transition.plan import Moves, Plan
 from radial_updates._types import Array
 from radial_updates._warmup.blocks import Blocks, bent_frames
-from radial_updates._warmup.ellipse import fit_ellipse
+from radial_updates._warmup.ellipse import fit_ellipse, held_to_core
 from radial_updates._warmup.funnels import find_funnel
 from radial_updates._warmup.mixing import Yardstick
 from radial_updates._warmup.rays import place_fence
@@ -82,7 +82,8 @@ class Contest:
         yardstick = None
         if self.group.steps > 0:
             draws, values = self.group.recent()
-            self._ellipse, yardstick = fit_ellipse(self._ellipse, draws), Yardstick(draws, values)
+            fitted, yardstick = fit_ellipse(self._ellipse, draws), Yardstick(draws, values)
+            self._ellipse = held_to_core(self._ellipse, fitted, draws, self._scout.potential)
             plan = self._best.plan._replace(repeats=1)
             plan = plan._replace(fence=self._fence(draws)) if new_fence else plan
             if fits := self._fits(draws, values, yardstick.effective(draws)):

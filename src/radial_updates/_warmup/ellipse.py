@@ -26,6 +26,23 @@ def fit_ellipse(frame: Affine, draws: Array) -> Affine:
     return learnt if usable else frame
 
 
+def held_to_core(
+    old: Affine, new: Affine, draws: Array, potential: Callable[[Array], float]
+) -> Affine:
+    """Return the new frame, but about the old centre if the new one has left a narrow core.
+
+    Where radii span orders of magnitude, draws from far out move the centre by more than the core
+    is wide. No radial step would lead into the core again, and no draw would show that.
+    """
+    inner, outer = np.quantile(log_norm(new.whiten(draws)), [0.25, 0.75])
+    if (
+        outer - inner > 1.5
+        and potential(new.centre) > potential(old.centre) + 3 + old.centre.size / 4
+    ):
+        return new._replace(centre=old.centre)
+    return new
+
+
 def _corrected(frame: Affine, y: Array) -> Affine:
     count, dim = y.shape
     shift = _shrunk(weighted_centre, y)[0]
