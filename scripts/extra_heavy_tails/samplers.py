@@ -40,8 +40,7 @@ def _hmc(law: StudentT, p: Settings, rng: np.random.Generator, radial: bool) -> 
 
 def _sample(law: StudentT, p: Settings, rng: np.random.Generator) -> Result:
     """Run one chain of ``sample`` with its default settings, from the origin."""
-    guess = 2 if law.dim < 50 else 3
-    draws, evaluations, _ = sample_for(p["evaluations"], law, np.zeros(law.dim), rng, guess)
+    draws, evaluations, _ = sample_for(p["evaluations"], law, np.zeros(law.dim), rng, guess=2)
     return draws, evaluations
 
 
