@@ -138,9 +138,16 @@ class Contest:
             if pilot.acceptance > _RELIABLE or on_a_line:
                 count = _fresh_count(pilot.acceptance)
                 worth = foreseen_worth(fit, yardstick.tails, pilot.acceptance, count)
-                moves = Moves(self._radial, count)
+                # Only a local move frees a chain from a rare trap. It takes a fresh draw's place.
+                slices = int(fit.has_traps() and not on_a_line)
+                moves = Moves(self._radial, max(count - slices, 1), slices=slices)
                 trials.append(
-                    Trial(pilot.plan._replace(moves=moves), worth, sum(moves), pilot.acceptance)
+                    Trial(
+                        pilot.plan._replace(moves=moves),
+                        worth,
+                        self._radial + count,
+                        pilot.acceptance,
+                    )
                 )
             pilots.append(pilot)
         promising = [

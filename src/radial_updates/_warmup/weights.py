@@ -13,7 +13,9 @@ from radial_updates._types import Array
 _FAR = RadiusLaw(0.0, 1.0, 0.0).quantile(0.95)
 #: Below this acceptance, there are likely to be worse places than any that a draw has seen.
 _SAFE = 0.7
-#: About how often a radial step frees a chain that fresh draws cannot move.
+#: A weight that is e to this power above the median is a trap.
+_TRAP = 3.5
+#: About how often a radial step, or the slice step at a trap, frees a chain that is stuck.
 _RESCUE = 0.25
 
 
@@ -28,6 +30,10 @@ class Fit(NamedTuple):
     def misfit(self) -> float:
         """Return the Kullback-Leibler divergence of q from p, up to that constant."""
         return float(self.log_weights.mean())
+
+    def has_traps(self) -> bool:
+        """Tell whether some draw has a weight that would hold a chain for dozens of steps."""
+        return bool(self.log_weights.max() - np.median(self.log_weights) > _TRAP)
 
 
 def fit_fresh(frame: Frame, draws: Array, values: Array) -> Fit:
@@ -58,6 +64,6 @@ def foreseen_worth(fit: Fit, tails: Array, acceptance: float, count: int) -> flo
     chances = np.empty(len(order))
     chances[order] = np.cumsum(inverse) + inverse * np.arange(len(order))[::-1]
     chances = np.minimum(acceptance * chances / chances.mean(), 1.0)
-    leaves = 1 - (1 - _RESCUE) * (1 - chances) ** count
-    caution = min(acceptance / _SAFE, 1.0) ** 2
+    leaves = 1 - (1 - _RESCUE) ** (1 + fit.has_traps()) * (1 - chances) ** count
+    caution = min(acceptance / _SAFE, 1.0) ** 4
     return caution / float(np.max((2 / leaves - 1) @ tails / np.maximum(tails.sum(axis=0), 1)))
