@@ -34,7 +34,7 @@ test: lint
 	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist loadscope
 
 test-install: .venv/installed-dev
-	$(BIN)/pytest -m install
+	$(BIN)/pytest -m "install or long"
 
 test-slurm: .venv/installed-dev
 	$(BIN)/pytest -m slurm

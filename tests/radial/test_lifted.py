@@ -31,6 +31,7 @@ def test_lifting_halves_tau_int():
     assert SOLVER.mixing(0.15, "bactrian").tau_int.value > 1.3
 
 
+@pytest.mark.filterwarnings("ignore:The tail along")
 def test_radial_keeps_its_direction_until_a_rejection():
     updates = [ru.Radial(0.15, proposal="lifted")]
     with pytest.warns(UserWarning, match="never change the direction"):
