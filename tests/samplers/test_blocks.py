@@ -79,6 +79,12 @@ def test_tails_that_are_cut_off_disagree_with_the_potential(cut, turned):
     assert turned or all(text.startswith("The tail along a") for text in found)
 
 
+def test_chance_thins_no_tail_among_many_coordinates():
+    law = normal(500)
+    draws = np.repeat(law.draw(np.random.default_rng(1), 1000), 2, axis=0)
+    assert thin_tails(draws, Target(law.potential), ["x"] * 500) == []
+
+
 def test_divergences_are_counted_and_placed():
     law = funnel(dim=4, width=3.0)
     walkers = [walker_for(law, "trajectory") for _ in range(60)]

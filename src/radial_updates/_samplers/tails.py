@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from scipy.special import pdtri
 
 from radial_updates._samplers.names import listed
 from radial_updates._samplers.target import Target
@@ -27,16 +28,20 @@ def thin_tails(draws: Array, target: Target, names: Sequence[str]) -> list[str]:
     if len(draws) < _FEWEST:
         return []
     starts = draws[np.linspace(0, len(draws) - 1, _LINES).astype(int)]
+    # With few draws or many coordinates, chance alone thins some tail by more. Half the draws are
+    # taken to be effective, and all tails together may raise one false alarm in a hundred runs.
+    count = _SHARE * len(draws) / 2
+    factor = max(_FACTOR, pdtri(count, 0.01 / (2 * len(names))) / count)
     thin = [
         name
         for name, direction, along in _lines(draws, names)
-        if _is_thin(target, starts, direction, along)
+        if _is_thin(target, starts, direction, along, factor)
     ]
     if not thin:
         return []
     return [
         f"The tail along {listed([*dict.fromkeys(thin)])} is too thin: the potential puts over "
-        f"{_FACTOR:g} times as much mass where the last {_SHARE:.1%} of the draws are. Raise "
+        f"{factor:.1f} times as much mass where the last {_SHARE:.1%} of the draws are. Raise "
         "warmup and draws, pass blocks=, or choose coordinates along the heavy directions."
     ]
 
@@ -60,12 +65,12 @@ def _lines(draws: Array, names: Sequence[str]) -> Iterator[tuple[str, Array, Arr
                 yield name, scales * unit, scaled @ unit
 
 
-def _is_thin(target: Target, starts: Array, direction: Array, along: Array) -> bool:
+def _is_thin(target: Target, starts: Array, direction: Array, along: Array, factor: float) -> bool:
     levels = np.array([_SHARE, 0.25, 0.5, 0.75, 1 - _SHARE])
     low, first, middle, third, high = np.sort(along)[(levels * len(along)).astype(int)]
     offsets = along[np.linspace(0, len(along) - 1, _LINES).astype(int)] - middle
     # The mass within the bulk is about this many times its highest density, or somewhat less.
-    needed = _FACTOR * _SHARE * 1.85 * (third - first)
+    needed = factor * _SHARE * 1.85 * (third - first)
     return third > first and any(
         all(
             _has_mass(target, x, x - offset * direction, direction, edge - middle, needed)
