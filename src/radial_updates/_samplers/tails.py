@@ -30,7 +30,7 @@ def thin_tails(draws: Array, target: Target, names: Sequence[str]) -> list[str]:
     starts = draws[np.linspace(0, len(draws) - 1, _LINES).astype(int)]
     # With few draws or many coordinates, chance alone thins some tail by more. Half the draws are
     # taken to be effective, and all tails together may raise one false alarm in a hundred runs.
-    count = _SHARE * len(draws) / 2
+    count = int(_SHARE * len(draws) / 2)
     factor = max(_FACTOR, pdtri(count, 0.01 / (2 * len(names))) / count)
     thin = [
         name
