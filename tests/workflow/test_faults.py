@@ -15,6 +15,8 @@ from radial_updates import InputError
 from scripts.common.lock import HOLD_JOB_LOCK, claim_folder, tidy_if_idle
 from tests.workflow.running import MINIATURE, command, outputs
 
+pytestmark = pytest.mark.long
+
 CHAIN = "results/chains/fig1_histograms/0.npz"
 FIGURE = "figures/fig1_histograms"
 

@@ -21,6 +21,8 @@ from scripts.common.config import load_config
 from scripts.common.growth import growth_exponent
 from tests.workflow.running import MINIATURE, outputs, snakemake
 
+pytestmark = pytest.mark.long
+
 OVERLAY = """
 seed: 010
 fig1:
@@ -60,7 +62,6 @@ def mine(tmp_path_factory):
     return folder / "run", folder / "mine.yaml", printed
 
 
-@pytest.mark.long
 def test_snakemake_and_other_matplotlib_settings_give_the_same_bytes(mine, tmp_path):
     run, overlay, _ = mine
     snakemake(tmp_path, "fig1", "--configfile", overlay)
@@ -111,7 +112,6 @@ def test_it_prints_a_line_a_job_then_warnings_and_the_place(mine):
     assert len(printed) < 3000
 
 
-@pytest.mark.long
 def test_each_output_has_the_settings_that_made_it(mine, tmp_path):
     run = shutil.copytree(mine[0], tmp_path / "run")
     snakemake(run, "results/chains/fig4_autocorrelation/0.npz", "--config", "seed=7")
