@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from radial_updates._analysis.replicas import MANY
-from radial_updates._analysis.window import WindowedSum, products_to_window
+from radial_updates._analysis.slow_mode import products_with_tail
+from radial_updates._analysis.window import WindowedSum
 from radial_updates._types import Array
 
 # A bias of C matters from this share of the relative scatter of chi^2 on.
@@ -14,7 +15,11 @@ _RESOLVED = 0.3
 
 
 def q_value(
-    deviations: Sequence[Array], window_factor: float, gamma: Array, pooled: WindowedSum
+    deviations: Sequence[Array],
+    window_factor: float,
+    tau_exp: float,
+    gamma: Array,
+    pooled: WindowedSum,
 ) -> float:
     """Return the chance of a larger chi^2 = sum_r n_r (mean_r - mean)^2 / C, with R - 1 degrees.
 
@@ -36,7 +41,7 @@ def q_value(
         least = gamma[0] if pooled.anticorrelated else pooled.total / 2
         return chi_squared_tail(scatter / max(total, least), count - 1)
     within = [replica - mean for replica, mean in zip(deviations, means, strict=True)]
-    _, summed = products_to_window(within, window_factor, max(lengths) // 2)
+    _, summed = products_with_tail(within, window_factor, tau_exp)
     if summed is None:
         return 0.0
     return chi_squared_tail(scatter / summed.unbiased_total(length), count - 1)

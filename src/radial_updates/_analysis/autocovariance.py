@@ -48,6 +48,26 @@ def mean_products(deviations: Sequence[Array], max_lag: int) -> Array:
     return sums / np.maximum(pairs, 1)
 
 
+def bartlett_error(rho: Array, window: int, n: int) -> Array:
+    """Return Bartlett's error of rho(t), with rho taken as 0 beyond the window.
+
+    n var rho(t) = sum over k > 0 of (rho(k + t) + rho(k - t) - 2 rho(k) rho(t))^2
+                 = (1 + 2 rho(t)^2) c(0) + c(2t) - 4 rho(t) c(t),
+    where c is rho convolved with itself. The second form takes FFTs for all t at once. They need
+    only rho's half h at t >= 0, with h(0) = 1/2: c is h * h, plus twice the correlation of h with
+    itself, plus h(0)^2 at t = 0.
+    """
+    kept, c = np.zeros(len(rho)), np.zeros(2 * len(rho))
+    kept[: window + 1] = rho[: window + 1]
+    spectrum = np.fft.rfft(rho[: window + 1], transform_size(2 * window + 2)) - 0.5
+    c[: 2 * window + 1] = np.fft.irfft(spectrum**2)[: 2 * window + 1]
+    c[: window + 1] += 2 * np.fft.irfft(np.abs(spectrum) ** 2)[: window + 1]
+    c[0] += 0.25
+    variance = (1 + 2 * kept**2) * c[0] + c[::2] - 4 * kept * c[: len(rho)]
+    variance[0] = 0.0
+    return np.sqrt(np.maximum(variance, 0.0) / n)
+
+
 def _direct_sums(values: Array, max_lag: int) -> Array:
     sums, done = np.zeros(max_lag + 1), 0
     if len(values) >= LONG:

@@ -8,9 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from radial_updates._analysis.agreement import q_value
-from radial_updates._analysis.autocovariance import mean_products, transform_size
+from radial_updates._analysis.autocovariance import bartlett_error, mean_products
 from radial_updates._analysis.diagnostics import chain_warnings, counter_warnings
 from radial_updates._analysis.replicas import MANY, as_replicas, centre
+from radial_updates._analysis.slow_mode import (
+    checked_tau_exp,
+    products_with_tail,
+    slow_mode_warnings,
+)
 from radial_updates._analysis.window import (
     WINDOW_FACTOR,
     WindowedSum,
@@ -34,16 +39,17 @@ class Estimate:
     """The mean of a chain, with its error and autocorrelation.
 
     Attributes:
-        mean: The mean of all values.
+        mean: The mean of all values, or the function of the means for ``gamma_derived``.
         error: Its standard error, std sqrt(2 tau_int / n).
         error_of_error: The statistical error of ``error``.
         std: The standard deviation of one value.
-        tau_int: 1/2 + rho(1) + ... + rho(window) (Definition 3.16). It is 1/2 for independent
-            draws, and NaN for a constant series.
+        tau_int: 1/2 + rho(1) + ... + rho(window) (Definition 3.16), plus the tail of
+            ``tau_exp``. It is 1/2 for independent draws, and NaN for a constant series.
         tau_int_error: The statistical error of ``tau_int``.
         window: The last lag summed.
         n: The number of values in all replicas.
-        reliable: Whether the window closed and the chain is long enough for its ``tau_int``.
+        reliable: Whether the window closed and the chain is long enough for its ``tau_int``
+            and ``tau_exp``. A function of means must also be linear within their errors.
         warnings: Reasons to doubt the result, as sentences.
         rho: The normalised autocorrelation function at lags 0, ..., window.
         rho_error: Its errors.
@@ -70,7 +76,10 @@ class Estimate:
 
 
 def gamma_method(
-    series: ArrayLike | Sequence[ArrayLike], *, window_factor: float = WINDOW_FACTOR
+    series: ArrayLike | Sequence[ArrayLike],
+    *,
+    window_factor: float = WINDOW_FACTOR,
+    tau_exp: float | None = None,
 ) -> Estimate:
     """Estimate the mean of a Markov chain, its error and the integrated autocorrelation time.
 
@@ -79,22 +88,29 @@ def gamma_method(
             replica in each row.
         window_factor: Wolff's S, the assumed ratio of the slowest mode's decay time to the one
             that tau_int suggests. A larger one lengthens the window.
+        tau_exp: The decay time of the chain's slowest mode, in steps, if you know it. Its tail
+            is added to tau_int where the autocorrelation is lost in noise. None or 0 adds none.
 
     Raises:
         InputError: A value is not a finite number, or a replica has fewer than 8 values.
     """
     window_factor = positive_number("window_factor", window_factor)
+    tau_exp = checked_tau_exp(tau_exp)
     replicas = as_replicas(series)
     chain = centre(replicas)
     lengths = [len(replica) for replica in chain.deviations]
-    gamma, summed = products_to_window(chain.deviations, window_factor, max(lengths) // 2)
+    gamma, summed = products_with_tail(chain.deviations, window_factor, tau_exp)
     if summed is None:
         return _constant(sum(lengths), chain.mean)
     if len(replicas) >= MANY and summed.has_decayed(gamma, sum(lengths)):
         # Wolff's window grows with the number of values, and soon outgrows short replicas.
         summed = replace(summed, closed=True)
     estimate = _estimate(gamma, summed, sum(lengths), chain.mean, chain.unit)
-    q = q_value(chain.deviations, window_factor, gamma, summed) if len(replicas) > 1 else None
+    if estimate.reliable and (too_short := slow_mode_warnings(estimate.n, tau_exp)):
+        estimate = replace(estimate, reliable=False, warnings=too_short + estimate.warnings)
+    q = None
+    if len(replicas) > 1:
+        q = q_value(chain.deviations, window_factor, tau_exp, gamma, summed)
     if counting := counter_warnings(replicas):
         return replace(estimate, warnings=counting, q_value=q)
     warnings = chain_warnings(replicas, chain, gamma[0], estimate.tau_int, estimate.window)
@@ -132,7 +148,7 @@ def autocorrelation(series: ArrayLike | Sequence[ArrayLike], max_lag: int) -> tu
         gamma = mean_products(deviations, max_lag)
     gamma = summed.unbiased(gamma, sum(lengths))
     rho = gamma / gamma[0]
-    return rho[: max_lag + 1], _rho_error(rho, summed.window, sum(lengths))[: max_lag + 1]
+    return rho[: max_lag + 1], bartlett_error(rho, summed.window, sum(lengths))[: max_lag + 1]
 
 
 def _estimate(gamma: Array, summed: WindowedSum, n: int, mean: float, unit: float = 1) -> Estimate:
@@ -141,6 +157,8 @@ def _estimate(gamma: Array, summed: WindowedSum, n: int, mean: float, unit: floa
     total = summed.unbiased_total(n)
     tau_int, error = float(total / (2 * gamma[0])), unit * math.sqrt(total / n)
     rho = gamma / gamma[0]
+    tail_error = summed.tail_error / total
+    window_error = float(summed.relative_error) * (1 - summed.tail / total)
     too_short = _length_warnings(summed, tau_int, n)
     alternates = summed.anticorrelated and tau_int < _ANTICORRELATED_TAU
     anticorrelated = (
@@ -150,16 +168,16 @@ def _estimate(gamma: Array, summed: WindowedSum, n: int, mean: float, unit: floa
     return Estimate(
         mean=mean,
         error=error,
-        error_of_error=error * math.sqrt((window + 0.5) / n),
+        error_of_error=error * math.hypot(math.sqrt((window + 0.5) / n), tail_error / 2),
         std=unit * math.sqrt(gamma[0]),
         tau_int=tau_int,
-        tau_int_error=tau_int * float(summed.relative_error),
+        tau_int_error=tau_int * math.hypot(window_error, tail_error),
         window=window,
         n=n,
         reliable=not too_short,
         warnings=too_short + (anticorrelated if alternates else ()),
         rho=rho,
-        rho_error=_rho_error(rho, window, n),
+        rho_error=bartlett_error(rho, window, n),
     )
 
 
@@ -190,23 +208,3 @@ def _constant(n: int, mean: float) -> Estimate:
         rho=np.full(1, np.nan),
         rho_error=np.full(1, np.nan),
     )
-
-
-def _rho_error(rho: Array, window: int, n: int) -> Array:
-    """Return Bartlett's error of rho(t), with rho taken as 0 beyond the window.
-
-    n var rho(t) = sum over k > 0 of (rho(k + t) + rho(k - t) - 2 rho(k) rho(t))^2
-                 = (1 + 2 rho(t)^2) c(0) + c(2t) - 4 rho(t) c(t),
-    where c is rho convolved with itself. The second form takes FFTs for all t at once. They need
-    only rho's half h at t >= 0, with h(0) = 1/2: c is h * h, plus twice the correlation of h with
-    itself, plus h(0)^2 at t = 0.
-    """
-    kept, c = np.zeros(len(rho)), np.zeros(2 * len(rho))
-    kept[: window + 1] = rho[: window + 1]
-    spectrum = np.fft.rfft(rho[: window + 1], transform_size(2 * window + 2)) - 0.5
-    c[: 2 * window + 1] = np.fft.irfft(spectrum**2)[: 2 * window + 1]
-    c[: window + 1] += 2 * np.fft.irfft(np.abs(spectrum) ** 2)[: window + 1]
-    c[0] += 0.25
-    variance = (1 + 2 * kept**2) * c[0] + c[::2] - 4 * kept * c[: len(rho)]
-    variance[0] = 0.0
-    return np.sqrt(np.maximum(variance, 0.0) / n)

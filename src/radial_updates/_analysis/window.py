@@ -32,10 +32,16 @@ class WindowedSum:
     window: int
     closed: bool
     anticorrelated: bool = False
+    #: What a slow mode adds to C beyond the window, and the error of that.
+    tail: float = 0.0
+    tail_error: float = 0.0
 
     def unbiased_total(self, n: float) -> float:
-        """Return C (1 + (2W + 1) / n), which undoes subtracting a mean of n values (eq. 49)."""
-        return float(self.total * (1 + (2 * self.window + 1) / n))
+        """Return C (1 + (2W + 1) / n), which undoes subtracting a mean of n values (eq. 49).
+
+        The tail of a slow mode is included.
+        """
+        return float(self.total * (1 + (2 * self.window + 1) / n) + self.tail)
 
     def unbiased(self, gamma: Array, n: int) -> Array:
         """Add back the C / n that subtracting the estimated mean takes from every lag."""
@@ -80,6 +86,12 @@ def products_to_window(
         lags = DIRECT_LAGS if lags < DIRECT_LAGS else 64 * lags
 
 
+def smoothed(gamma: Array) -> Array:
+    """Return the autocovariance of a moving average of three values, which has the same C."""
+    mirrored = np.concatenate([gamma[len(_SMOOTHING) // 2 : 0 : -1], gamma])
+    return np.convolve(mirrored, _SMOOTHING, "valid")
+
+
 def _likely_window(replica: Array, n: int, window_factor: float) -> int:
     """Guess from the end of a long replica how many lags are needed, which saves time."""
     gamma, summed = products_to_window([replica[-_PILOT:]], window_factor, DIRECT_LAGS)
@@ -115,7 +127,7 @@ def _anticorrelated_sum(gamma: Array, n: int, window_factor: float) -> WindowedS
     floor, reach = gamma[0] / n, len(_SMOOTHING) // 2
     if len(gamma) < reach + 2:
         return WindowedSum(gamma[0], 1.0, len(gamma) - 1, closed=False, anticorrelated=True)
-    smooth = np.convolve(np.concatenate([gamma[reach:0:-1], gamma]), _SMOOTHING, "valid")
+    smooth = smoothed(gamma)
     variance = max(smooth[0], floor)
     window, closed = _automatic_window(np.abs(smooth[1:]) / variance, n, window_factor)
     total = smooth[0] + 2 * smooth[1 : window + 1].sum()
