@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from radial_updates._analysis.derived import gamma_derived
     from radial_updates._analysis.gamma import Estimate, gamma_method
     from radial_updates._errors import InputError
     from radial_updates._radial.substitutions import Substitution
@@ -30,6 +31,7 @@ __all__ = [
     "Run",
     "Substitution",
     "compose",
+    "gamma_derived",
     "gamma_method",
     "radial_update",
     "sample",
@@ -46,6 +48,7 @@ _HOMES = {
     "Run": "_sampling.run",
     "Substitution": "_radial.substitutions",
     "compose": "_sampling.compose",
+    "gamma_derived": "_analysis.derived",
     "gamma_method": "_analysis.gamma",
     "radial_update": "_sampling.radial_update",
     "sample": "_sampling.sample",
