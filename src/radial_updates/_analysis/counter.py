@@ -11,6 +11,10 @@ from radial_updates._types import Array
 _GLANCE, _SAMPLE = 64, 2**18
 # Fractional times are rounded when they are saved, so their strides may differ by this share.
 _JITTER = 0.2
+# Kolmogorov's distance times sqrt(n), which a random choice of steps exceeds once in 1000 times.
+_UNEVEN = 1.95
+# Among fewer values, measurements too are often distinct and evenly spread.
+_FEWEST_SHUFFLED = 16
 
 
 @dataclass(frozen=True)
@@ -22,9 +26,16 @@ class Counter:
     place: int = 0
     #: Whether it ever fails to rise.
     goes_back: bool = False
+    #: Whether it rises only once it is sorted.
+    shuffled: bool = False
 
     def warning(self, where: str) -> str:
         """Return the warning about the fault, which lies at the place named."""
+        if self.shuffled:
+            return (
+                f"broken counter: {where}: {self.fault}; rows out of order hide their "
+                "autocorrelation, so sort them by this column"
+            )
         cause = "doubled rows" if self.goes_back else "lost rows or changed their spacing"
         return f"broken counter: {where}: {self.fault}; a restart may have {cause}"
 
@@ -63,6 +74,34 @@ def as_counter(values: Array, is_time: bool = False) -> Counter | None:
     irregular[1:] &= ~irregular[:-1] | (np.abs(changes, out=changes) > slack)
     more = f", one of {irregular.sum()} breaks" if irregular.sum() > 1 else ""
     return Counter(step, _fault(values[place:], step, slack) + more, place + 1, goes_back)
+
+
+def as_shuffled_counter(values: Array, is_time: bool) -> Counter | None:
+    """Return what the values would count if they were sorted, or None if they are no steps.
+
+    Steps seldom recur, or all equally often, and lie evenly on a grid. That tells them from a
+    duration or a number of leapfrog steps under the same name. Unless the values are known to be
+    times, they must fill their grid.
+    """
+    if not np.abs(values).max(initial=0) < 2**53:
+        return None
+    steps, counts = np.unique(values, return_counts=True)
+    recur = bool(2 * len(steps) <= len(values) and (counts != counts[:1]).any())
+    falls = np.diff(values) < 0
+    if len(steps) < _FEWEST_SHUFFLED or recur or not falls.any():
+        return None
+    strides = np.diff(steps)
+    on_grid = (steps == np.rint(steps)).all() or are_whole_steps(strides)
+    ramp = np.linspace(steps[0], steps[-1], len(steps))
+    distance = np.abs(steps - ramp).max() / (steps[-1] - steps[0])
+    even = distance * np.sqrt(len(steps)) < _UNEVEN
+    filled = counts.max() == 1 and strides.max() < (1 + _JITTER) * strides.min()
+    if not (filled or (is_time and on_grid and even)):
+        return None
+    place = int(falls.argmax())
+    step = float(strides.min())
+    fault = f"{_fault(values[place:], step, 0.0)}, as in {falls.sum()} of {len(values)} rows"
+    return Counter(step, fault, place + 1, goes_back=True, shuffled=True)
 
 
 def are_whole_steps(strides: Array) -> bool:

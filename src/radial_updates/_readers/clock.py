@@ -5,7 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from radial_updates._analysis.counter import Counter, are_whole_steps, as_counter
+from radial_updates._analysis.counter import (
+    Counter,
+    are_whole_steps,
+    as_counter,
+    as_shuffled_counter,
+)
 from radial_updates._readers.chain import ChainFile, Column
 
 _NAME = re.compile(
@@ -25,9 +30,12 @@ def broken_counters(file: ChainFile, first: int) -> Iterator[tuple[Column, Count
     named = named_clock(file)
     clock = named or _unnamed_clock(file)
     timed = named is not None and as_counter(named.values[0, first:], is_time=True) is not None
+    candidate = named or file.columns[0]
     for column in file.columns:
         values = column.values[0, first:]
         counter = as_counter(values, is_time=column is clock)
+        if counter is None and column is candidate and len(file.columns) > 1:
+            counter = as_shuffled_counter(values, is_time=column is named)
         # Beside a clock, a column that rises unevenly is a total, such as that of accepted moves.
         counts = column is clock or not timed
         if counter and counter.fault and (counts or np.diff(values).min() < 0):
