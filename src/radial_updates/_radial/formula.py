@@ -1,5 +1,6 @@
 """A potential given as a formula."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 
@@ -34,7 +35,7 @@ class Formula:
         with np.errstate(all="ignore"):
             wrap = log_domain.from_log if self.variable == "r" else log_domain.from_value
             names = {self.variable: wrap(argument), "d": log_domain.constant(dim)}
-            return _evaluate(self.tree, names)
+            return evaluate_tree(self.tree, names, _CALLS)
 
     def __call__(self, argument: Numeric, dim: int = 1) -> Numeric:
         """Return V at ``argument``; NaN where the formula is undefined."""
@@ -81,7 +82,12 @@ def _replace_z(tree: Tree, new: Tree) -> Tree:
     return new if tree == "z" else tree
 
 
-def _evaluate(tree: Tree, names: dict[str, Number]) -> Number:
+def evaluate_tree(
+    tree: Tree, names: Mapping[str, Number], calls: Mapping[str, Callable[..., Number]]
+) -> Number:
+    """Return the value of a tree, given those of its names and what its calls do."""
     if isinstance(tree, Call):
-        return _CALLS[tree.name](*[_evaluate(operand, names) for operand in tree.operands])
+        return calls[tree.name](
+            *[evaluate_tree(operand, names, calls) for operand in tree.operands]
+        )
     return names[tree] if isinstance(tree, str) else log_domain.constant(tree)

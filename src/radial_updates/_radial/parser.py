@@ -8,6 +8,7 @@ atom    = number | name | function "(" sum ")" | "(" sum ")" | "|" sum "|"
 """
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -25,8 +26,8 @@ NAMES = (*VARIABLES, "d", *CONSTANTS, *FUNCTIONS)
 
 _ADVICE = {
     ",": "write decimals with a point; every function takes one argument",
-    "=": "give only the right-hand side, such as r^2/2",
-    "\\": "write ln(r), not LaTeX",
+    "=": "give only the right-hand side, such as {example}",
+    "\\": "write ln({argument}), not LaTeX",
     **dict.fromkeys("[]{}", "use round brackets"),
 }
 
@@ -39,7 +40,7 @@ class Call:
     operands: tuple["Tree", ...]
 
 
-#: A number, the name of the variable or of the dimension ``d``, or a call.
+#: A number, the name of a variable, of the dimension ``d`` or of a column, or a call.
 Tree: TypeAlias = float | str | Call
 
 
@@ -48,22 +49,25 @@ def parse_tree(formula: str, constants: Mapping[str, float] | None = None) -> tu
 
     ``constants`` are the user's own, or None where the user has no way to give any.
     """
-    parser = _Parser(formula, constants)
-    tree = parser.sum()
-    if parser.next.kind != "end":
-        raise parser.unexpected("an operator")
+    parser = _PotentialParser(formula, constants)
+    tree = parser.whole()
     if parser.variable is None:
         raise InputError(f"the formula {formula!r} does not depend on r, so it is not normalisable")
     return tree, parser.variable
 
 
-class _Parser:
-    def __init__(self, formula: str, constants: Mapping[str, float] | None) -> None:
+class Parser(ABC):
+    """The grammar. A subclass says what the names mean."""
+
+    #: For messages: what an operand may be, a function's argument, and a formula that is right.
+    operand: str
+    argument: str
+    example: str
+
+    def __init__(self, formula: str, tokens: list[Token]) -> None:
         self.formula = formula
-        self.constants = constants
-        self.tokens = tokenise(formula)[::-1]
+        self.tokens = tokens[::-1]
         self.depth = 0
-        self.variable: str | None = None
         if len(self.tokens) > MAX_TOKENS:
             raise InputError(f"the formula has more than {MAX_TOKENS} numbers, names and symbols")
 
@@ -80,7 +84,14 @@ class _Parser:
     def unexpected(self, wanted: str) -> InputError:
         found = "the end" if self.next.kind == "end" else repr(self.next.text)
         advice = f": {_ADVICE[self.next.text]}" if self.next.text in _ADVICE else ""
+        advice = advice.format(argument=self.argument, example=self.example)
         return self.error(f"expected {wanted} but found {found}{advice}")
+
+    def whole(self) -> Tree:
+        tree = self.sum()
+        if self.next.kind != "end":
+            raise self.unexpected("an operator")
+        return tree
 
     def sum(self) -> Tree:
         tree = self.product()
@@ -129,7 +140,7 @@ class _Parser:
             return self.closed_by(")")
         if self.take("|"):
             return Call("abs", (self.closed_by("|"),))
-        raise self.unexpected("a number, r or a function")
+        raise self.unexpected(self.operand)
 
     def closed_by(self, bracket: str) -> Tree:
         tree = self.sum()
@@ -143,6 +154,32 @@ class _Parser:
         if math.isinf(value) or (value == 0 and float(mantissa) != 0):
             raise self.error(f"a float cannot hold this: write {mantissa}*10^{exponent}", token)
         return value
+
+    @abstractmethod
+    def name(self, token: Token) -> Tree:
+        """Return the tree that a name begins."""
+
+    def call(self, function: str) -> Tree:
+        if self.next.text == "|":
+            return Call(function, (self.atom(),))
+        if not self.take("("):
+            raise self.error(f"{function} needs brackets: write {function}({self.argument})")
+        argument = self.closed_by(")")
+        match argument:
+            case Call("+", (1.0, small)) | Call("+", (small, 1.0)) if function in ("ln", "log"):
+                return Call("log1p", (small,))
+        return Call(function, (argument,))
+
+
+class _PotentialParser(Parser):
+    operand = "a number, r or a function"
+    argument = "r"
+    example = "r^2/2"
+
+    def __init__(self, formula: str, constants: Mapping[str, float] | None) -> None:
+        super().__init__(formula, tokenise(formula))
+        self.constants = constants
+        self.variable: str | None = None
 
     def name(self, token: Token) -> Tree:
         if token.text in FUNCTIONS:
@@ -158,17 +195,6 @@ class _Parser:
         elif token.text != "d":
             raise self.error(self.unknown(token.text), token)
         return token.text
-
-    def call(self, function: str) -> Tree:
-        if self.next.text == "|":
-            return Call(function, (self.atom(),))
-        if not self.take("("):
-            raise self.error(f"{function} needs brackets: write {function}(r)")
-        argument = self.closed_by(")")
-        match argument:
-            case Call("+", (1.0, small)) | Call("+", (small, 1.0)) if function in ("ln", "log"):
-                return Call("log1p", (small,))
-        return Call(function, (argument,))
 
     def unknown(self, name: str) -> str:
         lead = f"unknown name {name!r}"

@@ -29,6 +29,10 @@ _SPELLINGS = {
     "\N{SQUARE ROOT}": "sqrt",
     "arctan": "atan",
     "arcsinh": "asinh",
+    "arccosh": "acosh",
+    "arctanh": "atanh",
+    "arccos": "acos",
+    "arcsin": "asin",
 }
 
 
@@ -41,16 +45,30 @@ class Token:
     place: int
 
 
-def tokenise(formula: str) -> list[Token]:
-    """Return the tokens, in plain spelling, without a leading ``V =`` and with an end mark."""
+class FormulaError(InputError):
+    """A mistake in a formula. The last two lines of the message point at it."""
+
+
+def tokenise(formula: str, names: re.Pattern[str] | None = None, start: int = 0) -> list[Token]:
+    """Return the tokens from ``start`` on, in plain spelling and with an end mark.
+
+    What ``names`` matches is one name, as it is written. Without it the formula is a potential,
+    and a leading ``V =`` is left out.
+    """
     if not isinstance(formula, str):
         raise InputError(f"the potential must be a formula such as 'r^2/2', not {formula!r}")
     if len(formula) > MAX_LENGTH:
         raise InputError(f"the formula has {len(formula)} characters; the limit is {MAX_LENGTH}")
-    left_side = _LEFT_SIDE.match(formula)
+    if names is None and (left_side := _LEFT_SIDE.match(formula)):
+        start = left_side.end()
     tokens = []
-    for match in _TOKEN.finditer(formula, left_side.end() if left_side else 0):
+    while match := _TOKEN.search(formula, start):
         kind, place = str(match.lastgroup), match.start()
+        if names and (name := names.match(formula, place)):
+            tokens.append(Token("name", name[0], place))
+            start = name.end()
+            continue
+        start = match.end()
         text = _SPELLINGS.get(match[0], match[0])
         if kind == "superscript":
             tokens.append(Token("symbol", "^", place))
@@ -61,10 +79,10 @@ def tokenise(formula: str) -> list[Token]:
     return [*tokens, Token("end", "", len(formula.rstrip()))]
 
 
-def point_at(formula: str, token: Token, problem: str) -> InputError:
+def point_at(formula: str, token: Token, problem: str) -> FormulaError:
     """Return an error that shows the formula with a caret under the token."""
     shown = "".join(character if character.isprintable() else " " for character in formula)
-    return InputError(
+    return FormulaError(
         f"{problem} (character {token.place + 1} of the formula)\n"
         f"    {shown}\n    {' ' * token.place}^"
     )

@@ -18,6 +18,8 @@ examples:
   radial-updates analyse chain.csv
   radial-updates analyse output_*.csv --column theta --discard 500 --plot theta.pdf
   radial-updates analyse old.txt new.txt --compare --column 2
+  radial-updates analyse ising.dat --derived 'binder = 1 - m4 / (3 * m2^2)' --tau-exp 500
+  radial-updates analyse ising.dat --reweight 'exp(-0.01 * energy)' --column m2
   ./simulate | radial-updates analyse --format json
 
 tau_int is 1/2 for independent draws. The exit status is 2 if any input was refused, even one
@@ -40,6 +42,10 @@ def register(subparsers: Any) -> None:
     add("--thin", "then keep only every N-th step", "N", type=count(1), default=1)
     add("--compare", "give the difference of two files in standard errors", action="store_true")
     add("--window-factor", "Wolff's S (default: %(default)s)", "S", type=_positive, default=1.5)
+    add("--tau-exp", "add the tail of a mode that decays in T kept steps", "T", type=_decay_time)
+    repeated = {"action": "append", "default": []}
+    add("--derived", "a further row, from the columns' means", "'NAME = FORMULA'", **repeated)
+    add("--reweight", "give <a w> / <w>, for a column or formula w", "NAME|N|FORMULA", **repeated)
     add("--format", "default: table", choices=["table", "csv", "json"], default="table")
     add("--plot", "draw history, rho and tau_int as .pdf, .png or .svg", "FILE", type=_plot_path)
 
@@ -57,9 +63,12 @@ def register(subparsers: Any) -> None:
 
 def _run(arguments: argparse.Namespace) -> int:
     from radial_updates._cli.analyse import command, output
+    from radial_updates._radial.tokens import FormulaError
 
     try:
         return command.run(arguments)
+    except FormulaError as error:
+        raise InputError("\n".join(map(output.printable, str(error).rsplit("\n", 2)))) from None
     except InputError as error:
         raise InputError(output.printable(str(error))) from None  # It may quote a column's name.
 
@@ -68,6 +77,10 @@ def _positive(text: str) -> float:
     if not 0 < number(text) < math.inf:
         raise argparse.ArgumentTypeError(f"must be a finite number above 0, not {text!r}")
     return float(text)
+
+
+def _decay_time(text: str) -> float:
+    return 0.0 if number(text) == 0 else _positive(text)
 
 
 def _runs(text: str) -> tuple[int, int]:

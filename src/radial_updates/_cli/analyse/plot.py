@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from radial_updates._analysis.gamma import Estimate, autocorrelation
 from radial_updates._analysis.window import relative_error
 from radial_updates._cli.analyse.output import printable
-from radial_updates._cli.analyse.results import Result, replicas_of
+from radial_updates._cli.analyse.results import Result
 from radial_updates._drawing.style import BLUE, EXACT, VERMILION, literal, new_figure, save_figure
 from radial_updates._types import Array
 
@@ -22,7 +22,7 @@ _MOST_STEPS = 2000
 _MOST_LAGS = 50
 
 
-def save_plot(results: list[Result], path: Path, compare: bool) -> list[str]:
+def save_plot(results: list[Result], path: Path, compare: bool, tau_exp: float) -> list[str]:
     """Draw a row of three panels for each column that varies; return notes on what is not drawn."""
     drawn = [(r, r.estimate) for r in results if r.estimate and r.estimate.window > 0]
     if not drawn:
@@ -31,17 +31,20 @@ def save_plot(results: list[Result], path: Path, compare: bool) -> list[str]:
     figure = new_figure(height=2.2 * len(drawn), width=9.0)
     rows = figure.subplots(len(drawn), 3, squeeze=False, width_ratios=[1.5, 1, 1])
     for (history, correlation, window), (result, estimate) in zip(rows, drawn, strict=True):
-        replicas = replicas_of(result.files, result.column)
+        replicas = result.history()
         first = result.files[0]
         _draw_history(history, replicas, estimate, first.discard, first.thin)
         name = result.column
-        history.set_ylabel(_label(f"column {name}" if name.isdigit() else name))
+        label = _label(f"column {name}" if name.isdigit() else name)
+        history.set_ylabel(f"{label}\n(linearised)" if result.linearised else label)
         if compare:
             history.set_title(_label(first.file.name), loc="right")
         last = min(max(2 * estimate.window, 10), max(map(len, replicas)) // 2)
         rho, rho_error = autocorrelation(replicas, last)
         _draw_correlation(correlation, rho, rho_error, estimate)
         _draw_window(window, rho, estimate)
+        if tau_exp:
+            window.set_xlabel(r"window $W$ (line: with $\tau_\mathrm{exp}$)")
         for axes in (correlation, window):
             axes.axvline(estimate.window, color=VERMILION, linestyle="--")
             axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))

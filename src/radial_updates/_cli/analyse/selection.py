@@ -2,6 +2,7 @@
 
 import difflib
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -65,15 +66,24 @@ class Selection:
         return int(np.searchsorted(np.cumsum(self.repeats), self.discard, side="right"))
 
 
-def select(file: ChainFile, weights: str | None, discard: int, thin: int) -> Selection:
-    """Return a file's steps. ``weights`` is a column, ``none``, or None to follow the file."""
+def select(
+    file: ChainFile, weights: str | None, discard: int, thin: int, factors: Collection[str] = ()
+) -> Selection:
+    """Return a file's steps. ``weights`` is a column, ``none``, or None to follow the file.
+
+    The columns in ``factors`` are used for reweighting, and so count no repeats.
+    """
     columns = {column.name: column for column in file.columns}
     name = None if weights == "none" else find_column(file, weights) if weights else file.weights
+    if name in factors:
+        if weights:
+            raise InputError(f"column {name} is given to both --weights and --reweight: choose one")
+        name = None
     repeats, notes = None, []
     if name is not None:
         repeats = as_repeats(file, columns[name])
         notes = [f"column {name} counts repeats: {len(repeats)} rows are {repeats.sum()} steps"]
-    elif weights is None and (suspect := possible_repeats(file)):
+    elif weights is None and (suspect := possible_repeats(file)) and not factors:
         notes = [f"if column {suspect} counts repeats of its row, give --weights {suspect}"]
     return Selection(replace(file, weights=name).noting(*notes), columns, discard, thin, repeats)
 
