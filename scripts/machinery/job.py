@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from radial_updates._errors import InputError
+from scripts.machinery.latency import wait_until
 from scripts.machinery.provenance import Record, circumstances, record_of, shared, write_record
 from scripts.machinery.sources import watch_sources
 
@@ -38,9 +39,24 @@ class Job:
         }
 
 
-def run(job: Job) -> None:
+def await_request(job: Job, config: dict[str, Any], latency_wait: float) -> Record:
+    """Return the job's request, once the records of its inputs show the config of this run.
+
+    A slow file system may show an input with no record yet, or with that of an earlier run.
+    """
+    records: dict[str, Record] = {}
+
+    def visible() -> bool:
+        records.update({path: record_of(Path(path)) for path in job.inputs})
+        return all(records.values()) and job.request(records)["config"] == config
+
+    wait_until(visible, latency_wait)
+    return job.request(records)
+
+
+def run(job: Job, config: dict[str, Any], latency_wait: float) -> None:
     """Run the command in this process. If it succeeds, leave a record for each output."""
-    made = circumstances() | job.request({path: record_of(Path(path)) for path in job.inputs})
+    made = circumstances() | await_request(job, config, latency_wait)
     sources = watch_sources()
     sys.argv = list(job.command)
     try:
@@ -53,7 +69,8 @@ def run(job: Job) -> None:
 
 
 if __name__ == "__main__":
+    order = json.loads(sys.argv[1])
     try:
-        run(Job(**json.loads(sys.argv[1])))
+        run(Job(**order["job"]), order["config"], order["latency_wait"])
     except InputError as error:
         sys.exit(str(error))

@@ -7,10 +7,14 @@ import shutil
 import pandas as pd
 import pytest
 
+from radial_updates._storage.settings import read_settings
 from radial_updates._storage.store import FORMAT_VERSION, load_chains
+from scripts.machinery.config import load_config
+from scripts.machinery.jobs import all_jobs
 from scripts.machinery.layout import ROOT
+from scripts.machinery.plan import Plan
 from tests.workflow.dictionary import mismatches
-from tests.workflow.running import checkout, outputs, rules_in, snakemake
+from tests.workflow.running import MINIATURE, checkout, outputs, rules_in, snakemake
 
 pytestmark = pytest.mark.long
 
@@ -50,6 +54,16 @@ def test_chains_and_provenance_say_what_made_them(run):
     assert record["versions"]["pandas"] == pd.__version__
     for name, content in outputs(run).items():
         assert record["sha256"][name] == hashlib.sha256(content).hexdigest()
+
+
+def test_each_job_waits_for_the_config_that_its_records_come_to_hold(run):
+    """Otherwise it would sit out the whole of ``--latency-wait``, and say nothing."""
+    jobs = list(all_jobs(load_config(read_settings(MINIATURE))))
+    plan = Plan(None, jobs, None)
+    records = json.loads((run / "results/provenance.json").read_text())["outputs"]
+    for job in jobs:
+        if job.inputs:
+            assert plan.whole_config(job) == records[job.outputs[0]]["config"], job.rule
 
 
 def test_a_second_run_has_nothing_to_do(run):

@@ -19,12 +19,13 @@ from scripts.machinery import budget
 from scripts.machinery.committed import keep_committed
 from scripts.machinery.config import load_config, read_overlay
 from scripts.machinery.console import attach
+from scripts.machinery.ending import Ending
 from scripts.machinery.experiments import EXPERIMENTS, having
 from scripts.machinery.jobs import all_jobs, chain_files, later_stages, surplus_chain_files
 from scripts.machinery.layout import CHAINS, PROVENANCE
 from scripts.machinery.lock import claim_folder, tidy_if_idle
 from scripts.machinery.plan import Plan
-from scripts.machinery.provenance import write_provenance
+from scripts.machinery.report import front_page  # for workflow/report/workflow.rst
 from scripts.machinery.rules import ENVIRONMENT, RUN, check_root, job_environment, reported
 from scripts.machinery.sources import checksum
 from scripts.machinery.summary import summary
@@ -74,6 +75,9 @@ with refusals():
 
 CONDA = "CONDA" in {method.name for method in workflow.deployment_settings.deployment_method}
 PLAN = Plan(workflow, all_jobs(config), checksum(ENVIRONMENT) if CONDA else None)
+ENDING = Ending(workflow, PLAN)
+if workflow.is_main_process and not workflow.output_settings.dryrun:
+    atexit.register(ENDING.warn_at_exit)
 shell.prefix(job_environment(CONDA))
 
 
@@ -88,7 +92,7 @@ onstart:
 
 onsuccess:
     with refusals():
-        write_provenance()
-        if not workflow.touch:
-            PLAN.confirm()
+        warning = ENDING.confirm()
     logger.info(summary(STARTED))
+    if warning:
+        print(warning, file=sys.stderr)  # which --quiet does not hide
