@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from radial_updates._analysis.gamma import LENGTH_IN_TAU, gamma_method
+from radial_updates._analysis.gamma import LENGTH_IN_TAU, Estimate, gamma_method
 from radial_updates._analysis.shares import tail_shares
 from radial_updates._errors import InputError
 from radial_updates._exact.law import Law, radial_law
@@ -16,6 +16,7 @@ from radial_updates._exact.mixing import mixing
 from radial_updates._radial.target import Target, make_target
 from radial_updates._radial.walk import Chain, generator, walk
 from radial_updates._recipe.profiles import choose_axis, density_curve, histogram, tail_test
+from radial_updates._recipe.reliability import SEPARATOR, STANDARD_ERRORS, misses, with_doubts
 from radial_updates._recipe.sample_radius import sample_radius
 from radial_updates._recipe.tails import classify
 from radial_updates._recipe.tuning import Tuning, tune
@@ -26,8 +27,6 @@ _BINS = 40
 _FACTORS = np.geomspace(0.1, 10, 11)
 #: The quantiles at which a chain is tested; the outer ones show a missing well of little mass.
 _LEVELS = np.array([0.001, 0.01, *np.arange(1, 10) / 10, 0.99, 0.999])
-#: How many standard errors a chain may lie from the exact law at each.
-_STANDARD_ERRORS = 5
 
 
 @dataclass(frozen=True)
@@ -63,7 +62,9 @@ def study(potential: str, dim: int, steps: int, seed: int, geometry: str = "eucl
     axis = choose_axis(law)
     scan = _scan(target, law, tuning, chain, seed)
     best = scan[len(scan) // 2]
-    doubts = chain.warnings + _doubts(best, _worst_miss(chain, law, best["tau_int"]))
+    median = _median(chain, law)
+    doubts = (*chain.warnings, *filter(None, best["warnings"].split(SEPARATOR)))
+    doubts += tuple(misses(median, {"median_log_radius": "exact_median_log_radius"}))
     summary = {
         "potential": potential,
         "dim": dim,
@@ -72,9 +73,9 @@ def study(potential: str, dim: int, steps: int, seed: int, geometry: str = "eucl
         "substitution": chain.substitution,
         "reason": classify(target.formula, dim).reason,
         "observable": tuning.observable_name,
-        **{key: value for key, value in best.items() if key != "reliable"},
-        **_median(chain, law),
-        "warnings": " ".join(doubts),
+        **{key: value for key, value in best.items() if key not in ("reliable", "warnings")},
+        **median,
+        "warnings": SEPARATOR.join(doubts),
         "geometry": geometry,
     }
     tables: dict[str, list[Row]] = {
@@ -87,7 +88,9 @@ def study(potential: str, dim: int, steps: int, seed: int, geometry: str = "eucl
     }
     z = target.z_at(law.wells)
     digits = max(digits_to_resolve(axis.low, axis.high), digits_to_resolve(z.min(), z.max()))
-    return Study(tables, digits, doubts)
+    for name in ("potential", "histogram", "density", "tails", "scan"):
+        tables[name] = [{**row, "potential": potential} for row in tables[name]]
+    return Study(tables, digits, doubts + _scan_doubts(scan, best))
 
 
 def _scan(target: Target, law: Law, tuning: Tuning, main: Chain, seed: int) -> list[Row]:
@@ -101,21 +104,16 @@ def _scan(target: Target, law: Law, tuning: Tuning, main: Chain, seed: int) -> l
         estimate = gamma_method(tuning.observable(chain.log_radius))
         exact = mixing(target, law, sigma, observable=tuning.observable)
         resolved = exact.tau_int.resolved
-        # A chain that never leaves one well looks healthy; only the exact answers tell.
-        long_enough = 0 < LENGTH_IN_TAU * exact.tau_int.value <= chain.z.size
-        reliable = estimate.reliable and long_enough
-        rows.append(
-            {
-                "sigma": sigma,
-                "acceptance": chain.acceptance,
-                "exact_acceptance": exact.acceptance.value if resolved else None,
-                "tau_int": estimate.tau_int,
-                "tau_int_error": estimate.tau_int_error,
-                "exact_tau_int": exact.tau_int.value if resolved else None,
-                "reliable": reliable
-                and _worst_miss(chain, law, estimate.tau_int) < _STANDARD_ERRORS,
-            }
-        )
+        row = {
+            "sigma": sigma,
+            "acceptance": chain.acceptance,
+            "exact_acceptance": exact.acceptance.value if resolved else None,
+            "tau_int": estimate.tau_int,
+            "tau_int_error": estimate.tau_int_error,
+            "exact_tau_int": exact.tau_int.value if resolved else None,
+        }
+        doubts = _doubts(chain, law, estimate, exact.tau_int.value)
+        rows.append(with_doubts(row, doubts + misses(row, {"tau_int": "exact_tau_int"})))
     return rows
 
 
@@ -139,15 +137,29 @@ def _worst_miss(chain: Chain, law: Law, tau_int: float) -> float:
     return float(np.max(np.abs(shares - (1 - _LEVELS)) / np.fmax(errors, typical)))
 
 
-def _doubts(best: Row, miss: float) -> tuple[str, ...]:
-    if not miss < _STANDARD_ERRORS:
-        return (
+def _doubts(chain: Chain, law: Law, estimate: Estimate, exact_tau_int: float) -> list[str]:
+    """A chain that never leaves one well looks healthy; only the exact answers tell."""
+    found = []
+    miss = _worst_miss(chain, law, estimate.tau_int)
+    if not miss < STANDARD_ERRORS:
+        found.append(
             f"The chain misses the exact law by {miss:.0f} standard errors. "
-            "It may not have crossed between all wells: take more steps.",
+            "It may not have crossed between all wells: take more steps."
         )
-    if not best["reliable"]:
-        return ("The chain is too short for its autocorrelation time: take more steps.",)
-    return ()
+    elif estimate.reliable and not 0 < LENGTH_IN_TAU * exact_tau_int <= chain.z.size:
+        found.append("The chain is too short for its autocorrelation time: take more steps.")
+    return [*found, *estimate.warnings]
+
+
+def _scan_doubts(scan: list[Row], best: Row) -> tuple[str, ...]:
+    """Sum up the doubts about the other step sizes, on which the recipe's choice does not rest."""
+    doubted = [row for row in scan if row is not best and not row["reliable"]]
+    if not doubted:
+        return ()
+    return (
+        f"{len(doubted)} other step size(s) in scan.csv are not reliable, the first at "
+        f"sigma = {doubted[0]['sigma']:.3g}: {doubted[0]['warnings']}",
+    )
 
 
 def _effective_potential(target: Target, law: Law, points: int = 400) -> list[Row]:
