@@ -1,5 +1,7 @@
 # Every parameter of every experiment; scripts/NAME/schema.yaml says what each key accepts.
 # Changing a key under `analysis` reruns no chain.
+# A key that is commented out follows the potential; its value here is the one for V = r^2/2 in this
+# dimension. Once set, it stands as it is. A chain without a `start` begins at a draw from its exact law.
 
 # Each chain's random numbers derive from this seed and from the chain's own parameters.
 seed: 1
@@ -7,9 +9,9 @@ seed: 1
 fig1:
   steps: 1e5
   panels:
-    # sigma^2 = 2/d in both panels.
-    - {potential: r, dim: 100, substitution: exp, start: 100, sigma: 0.1414213562}
-    - {potential: ln(1 + r^1.01), dim: 1, substitution: exp_sinh, start: 1, sigma: 1.414213562}
+    # sigma^2 = 2/d in both panels. A panel may also have a `start`.
+    - {potential: r, dim: 100, substitution: exp, sigma: 0.1414213562}
+    - {potential: ln(1 + r^1.01), dim: 1, substitution: exp_sinh, sigma: 1.414213562}
   analysis:
     bins: 40
     # Beside the deciles, test these tails; 308.2547 is the largest float64.
@@ -18,7 +20,7 @@ fig1:
 fig2:
   potential: ln(1 + r^1.1)
   dim: 1
-  start: 1
+  start: 1  # of both updates: whether they find the law from here is the question
   sigma: 1.414213562
   steps: 1e5
   replicas: 3
@@ -44,8 +46,8 @@ fig4:
   potential: r^2/2
   dim: 100
   substitution: exp
-  start: 10
-  sigma0: 0.1
+  # start: 10
+  # sigma0: 0.1
   steps: 1e5
   series_factors: [0.1, 1, 10]           # sigma / sigma0 in the left panel
   correlation_factors: [0.5, 1, 2, 5]    # and in the right one
@@ -56,9 +58,12 @@ fig4:
 
 fig5:
   potential: r^2/2
-  # Logarithmic grids with both ends included, or lists. Each chain starts at r = sqrt(d).
+  # Logarithmic grids with both ends included, or lists.
   dims: {first: 10, last: 1000, points: 21}
-  sigmas: {first: 0.001, last: 10, points: 41}
+  sigmas:
+    points: 41
+    # first: 0.001
+    # last: 10
   steps: 1e6      # of each replica
   replicas: 1
   max_lag: 20000  # the most lags of the autocovariance that are stored
@@ -67,19 +72,26 @@ fig5:
     window_factor: 1.5
     shown_dims: []  # by default the least, the middle and the greatest
     # The range is in sigma sqrt(d). The paper states neither a range nor weights.
-    fit: {range: [0.1, 10], weights: relative}
+    fit:
+      weights: relative
+      # range: [0.1, 10]
     # The spread of sigma* over all these ranges and weights is its systematic error.
-    other_ranges: [[0.05, 50], [0.2, 20], [0.3, 5], [0.5, 5]]
+    # other_ranges: [[0.05, 50], [0.2, 20], [0.3, 5], [0.5, 5]]
     other_weights: [relative, errors]
 
 proposals:
   potential: r^2/2
   dim: 100
-  sigmas: {first: 0.04, last: 0.5, points: 21}
+  sigmas:
+    points: 21
+    # first: 0.04
+    # last: 0.5
   steps: 1e6
-  partner: 0.015  # the sigma of the short normal step that breaks the discrete step's lattice
+  # partner: 0.015  # the sigma of the short normal step that breaks the discrete step's lattice
   max_lag: 20000
-  lattice: {sigma: 0.1, steps: 1e5}  # the discrete step, used alone
+  lattice:  # the discrete step, used alone
+    steps: 1e5
+    # sigma: 0.1
   analysis:
     window_factor: 1.5
 

@@ -24,10 +24,10 @@ properties:
 
 $defs:
   number: {type: number, description: a number}
-  positive: {type: number, exclusiveMinimum: 0, description: a number above 0}
+  positive: &positive {type: number, exclusiveMinimum: 0, description: a number above 0}
   share: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, description: a number between 0 and 1}
   count: {type: integer, minimum: 1, description: a whole number of at least 1}
-  several: {type: integer, minimum: 2, description: a whole number of at least 2}
+  several: &several {type: integer, minimum: 2, description: a whole number of at least 2}
   steps: {type: integer, minimum: 100, description: a whole number of at least 100}
   points: {type: integer, minimum: 1, maximum: 10000, description: a whole number from 1 to 10000}
   # Scans store as many lags as a factor of 3 needs.
@@ -52,3 +52,13 @@ $defs:
     items: positive
   # Logarithmic, with both ends included; or the points themselves.
   grid: {properties: {first: positive, last: positive, points: several}, or_list: positives}
+  # The same, but an end that is left out follows the potential.
+  open_grid:
+    if: {type: array}
+    then: {<<: *different, description: a list of one or more different numbers above 0, items: *positive}
+    else:
+      type: object
+      description: "a list, or a mapping with the keys first, last, points"
+      properties: {first: *positive, last: *positive, points: *several}
+      required: [points]
+      additionalProperties: false

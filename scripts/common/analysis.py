@@ -1,13 +1,12 @@
-"""The library's correlations, histograms and tail tests, beyond its public interface."""
+"""The library's correlations, densities and tail tests, beyond its public interface."""
 
 from radial_updates._analysis.gamma import autocorrelation, estimate_from_autocovariance
-from radial_updates._recipe.profiles import choose_axis, density_curve, histogram, tail_test
+from radial_updates._recipe.profiles import choose_axis, density_curve, tail_test
 
 __all__ = [
     "autocorrelation",
     "choose_axis",
     "density_curve",
     "estimate_from_autocovariance",
-    "histogram",
     "tail_test",
 ]

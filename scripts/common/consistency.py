@@ -1,6 +1,6 @@
 """Checks of the config that span several keys, which a schema cannot express."""
 
-import sys
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -28,7 +28,7 @@ def warn_of_walk(key: str, walk: Mapping[str, Any]) -> None:
     target = make_target(walk["potential"], walk["dim"], walk["substitution"])
     with _blame(f"{key}.potential"):
         for doubt in doubts_before(target, walk["sigma"], walk["steps"]):
-            print(f"warning: config key {key}: {doubt}", file=sys.stderr)
+            warnings.warn(f"config key {key}: {doubt}", stacklevel=2)
 
 
 def check_studies(studies: list[Mapping[str, Any]]) -> None:

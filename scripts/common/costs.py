@@ -47,7 +47,7 @@ def scanned(
     point = 8 * lags + 2000
     memory = 48 * steps + 200 * lags + 100 * replicas + 1000 * points + point * share
     return (
-        Cost(memory, seconds=1e-7 * steps * replicas * share, disk=point * points + 1000 * jobs),
+        Cost(memory, seconds=1.3e-7 * steps * replicas * share, disk=point * points + 1000 * jobs),
         Cost(memory=100e6 + (point + 4000) * points, seconds=0.1 * points),
     )
 

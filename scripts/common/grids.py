@@ -17,6 +17,13 @@ def log_grid(grid: Grid) -> list[float]:
     return [float(f"{x:.10g}") for x in np.geomspace(grid["first"], grid["last"], grid["points"])]
 
 
+def open_grid(grid: Grid, ends: Sequence[float], unit: float) -> list[float]:
+    """Return the points of a grid, with each end that it leaves out at ``ends`` times the unit."""
+    if isinstance(grid, Mapping):
+        grid = {"first": ends[0] * unit, "last": ends[1] * unit, **grid}
+    return log_grid(grid)
+
+
 def grid_size(grid: Grid) -> float:
     """Return the number of points, without making them."""
     return grid["points"] if isinstance(grid, Mapping) else len(grid)

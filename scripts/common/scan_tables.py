@@ -1,6 +1,5 @@
 """Turn a scan's stored autocovariances into tau_int, and compute the exact values beside it."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -12,6 +11,7 @@ from radial_updates._storage.store import Stored
 from radial_updates._storage.tables import Row
 from radial_updates._types import Array
 from radial_updates.exact import Walk
+from scripts.common.reliability import misses, with_doubts
 
 
 def scan_rows(stored: Stored, labels: Sequence[str], factor: float = WINDOW_FACTOR) -> list[Row]:
@@ -25,22 +25,21 @@ def scan_rows(stored: Stored, labels: Sequence[str], factor: float = WINDOW_FACT
         estimate = estimate_from_autocovariance(
             gamma, steps, float(mean), point.get("window_factor", factor)
         )
-        rows.append(
-            {label: point[label] for label in (*labels, "sigma")}
-            | {
-                "steps": steps,
-                "acceptance": float(acceptance),
-                "tau_int": estimate.tau_int,
-                "tau_int_error": estimate.tau_int_error,
-                "window": estimate.window,
-                "reliable": estimate.reliable,
-            }
-        )
+        row = {label: point[label] for label in (*labels, "sigma")} | {
+            "steps": steps,
+            "acceptance": float(acceptance),
+            "tau_int": estimate.tau_int,
+            "tau_int_error": estimate.tau_int_error,
+            "window": estimate.window,
+        }
+        of_chains = stored.summaries.get(f"{index}/warnings", ())  # older chain files have none
+        doubts = [*map(str, of_chains), *estimate.warnings]
+        rows.append({**with_doubts(row, doubts), "potential": point["potential"]})
     return rows
 
 
 def reliable_points(rows: Iterable[Row]) -> tuple[Array, Array, Array]:
-    """Return sigma, tau_int and its error of the chains that were long enough."""
+    """Return sigma, tau_int and its error of the chains that drew no warning."""
     keys = ("sigma", "tau_int", "tau_int_error")
     sigma, tau, error = np.reshape([[r[k] for k in keys] for r in rows if r["reliable"]], (-1, 3)).T
     return sigma, tau, error
@@ -82,14 +81,7 @@ def minimum_row(
     least = local_minimum(*reliable_points(rows))
     best = walk.best_sigma(proposal, partner=partner)
     exact = walk.mixing(best, proposal, partner=partner)
-    if np.isnan(least.sigma):
-        warnings.warn(
-            f"the scan shows no minimum near the best sigma, {best:.2g}. It needs 5 reliable "
-            "points within 60 % of the least tau_int, on both sides: "
-            f"widen or refine {grid}, or take more steps",
-            stacklevel=2,
-        )
-    return {
+    row = {
         "best_sigma": least.sigma,
         "best_sigma_error": least.sigma_error,
         "best_tau_int": least.tau_int,
@@ -98,3 +90,11 @@ def minimum_row(
         "exact_tau_int": exact.tau_int.value,
         "exact_acceptance": exact.acceptance.value,
     }
+    doubts = misses(row, {"best_sigma": "exact_sigma", "best_tau_int": "exact_tau_int"})
+    if np.isnan(least.sigma):
+        doubts.append(
+            f"no minimum: the scan shows none near the best sigma, {best:.2g}. It needs 5 "
+            "reliable points within 60 % of the least tau_int, on both sides: "
+            f"widen or refine {grid}, or take more steps"
+        )
+    return with_doubts(row, doubts)

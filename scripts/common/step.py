@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from radial_updates._errors import InputError
+from scripts.common.reliability import report
 from scripts.common.storage import Row, Stored, load_chains, save_chains, write_table
 from scripts.machinery.experiments import figure_names, settings
 from scripts.machinery.layout import CHAINS, FIGURES, RESULTS
@@ -46,9 +47,12 @@ class Step:
         return [load_chains(path) for path in self.chains]
 
     def write(self, **tables: Iterable[Row]) -> None:
-        """Write each table to the CSV of its name."""
-        for name, rows in tables.items():
-            write_table(self.results / f"{name}.csv", rows)
+        """Write each table to the CSV of its name, and warn of what its ``warnings`` hold."""
+        for name, table in tables.items():
+            path = self.results / f"{name}.csv"
+            rows = list(table)
+            write_table(path, rows)
+            report(path, rows)
 
 
 def run(main: Callable[[Step], None]) -> None:

@@ -1,5 +1,8 @@
 """Chain files and result tables, as the library writes them."""
 
+from collections.abc import Iterable
+from typing import Any
+
 from radial_updates._storage.atomic import atomic_write
 from radial_updates._storage.store import Stored, load_chains, save_chains
 from radial_updates._storage.tables import Row, labelled, read_table, rows_of, write_table
@@ -15,5 +18,11 @@ __all__ = [
     "read_table",
     "rows_of",
     "save_chains",
+    "tagged",
     "write_table",
 ]
+
+
+def tagged(rows: Iterable[Row], **tags: Any) -> list[Row]:
+    """Put the same columns after each row, where they move none that a reader counts on."""
+    return [{**row, **tags} for row in rows]

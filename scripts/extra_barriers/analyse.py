@@ -3,7 +3,6 @@
 import math
 import warnings
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -11,9 +10,10 @@ from radial_updates import Estimate, gamma_method
 from scripts.common.fits import ansatz_minimum, ansatz_terms, fit_ansatz
 from scripts.common.grids import thinned
 from scripts.common.parts import Sampled, gathered
+from scripts.common.reliability import as_expected, miss, with_doubts
 from scripts.common.schedules import schedule_rows
 from scripts.common.step import Step, run
-from scripts.common.storage import Row, labelled, rows_of
+from scripts.common.storage import Row, labelled, rows_of, tagged
 from scripts.extra_barriers.exact import exact_means, plane_quadrature
 from scripts.extra_barriers.models import Cos2, Hubbard, make_model
 
@@ -29,10 +29,11 @@ def acceptance(chain: Sampled, update: str) -> float:
     return float(chain.stored.summaries.get(f"{chain.place}/{update}", math.nan))
 
 
-def estimate_columns(estimate: Estimate, exact: float) -> dict[str, Any]:
+def estimate_columns(estimate: Estimate, exact: float) -> Row:
     row = {"mean": estimate.mean, "error": estimate.error, "exact": exact}
     row |= {"tau_int": estimate.tau_int, "tau_int_error": estimate.tau_int_error}
-    return row | {"reliable": estimate.reliable}
+    missed = miss("mean", estimate.mean, estimate.error, exact)
+    return with_doubts(row, [*estimate.warnings, *missed])
 
 
 def summary_rows(chain: Sampled, window_factor: float) -> Iterator[Row]:
@@ -57,7 +58,7 @@ def scan_rows(chains: list[Sampled], window_factor: float) -> Iterator[Row]:
     for chain in sorted(chains, key=lambda chain: chain.case["sigma"]):
         estimate = gamma_method(chain.array("summed_radius"), window_factor=window_factor)
         row = {"sigma": chain.case["sigma"], "acceptance": acceptance(chain, "radial")}
-        yield row | estimate_columns(estimate, exact)
+        yield {**row, **estimate_columns(estimate, exact)}
 
 
 def optimum_row(scan: list[Row]) -> Row:
@@ -78,11 +79,19 @@ def optimum_row(scan: list[Row]) -> Row:
     )
 
 
-def rates(chain: Sampled, window_factor: float) -> list[float]:
-    """Return the effective draws per evaluation of both observables."""
-    series = [chain.array(name) for name in ("norm_squared", "summed_radius")]
-    taus = [gamma_method(values, window_factor=window_factor).tau_int for values in series]
-    return [series[0].size / (2 * tau * float(chain.array("evaluations"))) for tau in taus]
+def schedule_table(chains: list[Sampled], window_factor: float) -> Iterator[Row]:
+    """Return each schedule's effective draws per evaluation, with the doubts about its chains."""
+    runs = []
+    doubts: dict[tuple[int, int], dict[str, str]] = {}
+    for chain in chains:
+        series = [chain.array(name) for name in ("norm_squared", "summed_radius")]
+        estimates = [gamma_method(values, window_factor=window_factor) for values in series]
+        evaluations = float(chain.array("evaluations"))
+        runs.append((chain.case, [e.n / (2 * e.tau_int * evaluations) for e in estimates]))
+        kinds = doubts.setdefault((chain.case["trajectories"], chain.case["radial_steps"]), {})
+        kinds |= {text.partition(":")[0]: text for e in estimates for text in e.warnings}
+    for row in schedule_rows(runs):
+        yield with_doubts(row, doubts[row["trajectories"], row["radial_steps"]].values())
 
 
 def density_rows(model: Cos2 | Hubbard) -> list[Row]:
@@ -97,7 +106,9 @@ def main(step: Step) -> None:
     scan = list(scan_rows([c for c in chains if c.case["table"] == "scan"], window_factor))
     tables: dict[str, list[Row]] = {"summary": [], "samples": [], "density": []}
     for chain in (c for c in chains if c.case["table"] == "summary"):
-        tables["summary"] += summary_rows(chain, window_factor)
+        tables["summary"] += as_expected(
+            summary_rows(chain, window_factor), sampler_of(chain) == "hmc"
+        )
         if (model := make_model(chain.case)).dim == 2:
             name, shown = (
                 chain.case["model"],
@@ -108,12 +119,11 @@ def main(step: Step) -> None:
             if sampler_of(chain) == "hmc":
                 tables["density"] += labelled(density_rows(model), model=name)
     tables["summary"].sort(key=lambda row: (row["model"], row["dim"]))
-    step.write(**tables, scan=scan, optimum=[optimum_row(scan)])
-    scheduled = [
-        (c.case, rates(c, window_factor)) for c in chains if c.case["table"] == "schedules"
-    ]
+    step.write(**tables, scan=tagged(scan, model="hubbard"))
+    step.write(optimum=tagged([optimum_row(scan)], model="hubbard"))
+    scheduled = [chain for chain in chains if chain.case["table"] == "schedules"]
     if scheduled:  # the chain files of release 1.0 hold none
-        step.write(schedules=schedule_rows(scheduled))
+        step.write(schedules=tagged(schedule_table(scheduled, window_factor), model="hubbard"))
 
 
 if __name__ == "__main__":

@@ -6,11 +6,13 @@ from operator import itemgetter
 import numpy as np
 
 from radial_updates import exact
-from scripts.common.analysis import choose_axis, density_curve, histogram, tail_test
+from scripts.common.analysis import choose_axis, density_curve
 from scripts.common.grids import thinned
+from scripts.common.law_tables import law_tables
+from scripts.common.reliability import as_expected
 from scripts.common.scan_tables import minimum_row, scan_rows
 from scripts.common.step import Step, run
-from scripts.common.storage import Array, Row, labelled, rows_of
+from scripts.common.storage import Array, Row, labelled, rows_of, tagged
 
 
 def in_disc(log_radius: Array, direction: Array, shown: int) -> list[Row]:
@@ -27,17 +29,21 @@ def main(step: Step) -> None:
     for name, potential in potentials.items():
         law = exact.law(potential, dim, geometry="hyperbolic")
         axis = choose_axis(law, tail=2e-3)
-        tables["density"] += labelled(density_curve(law, axis), law=name)
+        tables["density"] += tagged(
+            labelled(density_curve(law, axis), law=name), potential=potential
+        )
         for sampler in ("local", "radial"):
             labels = {"law": name, "sampler": sampler}
             chains, direction = (
                 stored.series[f"{name}_{sampler}{end}"] for end in ("", "_direction")
             )
-            tables["histogram"] += labelled(histogram(chains, law, axis, p["bins"]), **labels)
-            tables["tails"] += labelled(
-                tail_test(chains, law), **labels, potential=potential, dim=dim
-            )
-            tables["disc"] += labelled(in_disc(chains[0], direction, p["shown"]), **labels)
+            found = law_tables(chains, law, axis, p["bins"])
+            fails = (name, sampler) == ("heavy", "local")
+            bins, tails = (as_expected(found[table], fails) for table in ("histogram", "tails"))
+            disc = in_disc(chains[0], direction, p["shown"])
+            tables["histogram"] += tagged(labelled(bins, **labels), potential=potential)
+            tables["tails"] += labelled(tails, **labels, potential=potential, dim=dim)
+            tables["disc"] += tagged(labelled(disc, **labels), potential=potential)
 
     scan, minima = scan_rows(stored, ["law", "dim"]), []
     for (name, dim), rows in groupby(scan, itemgetter("law", "dim")):

@@ -11,7 +11,7 @@ from scripts.common.scan_tables import rounded
 from scripts.common.step import Step, run
 from scripts.common.storage import Array
 from scripts.common.streams import stream
-from scripts.common.walks import generator, make_target, walk
+from scripts.common.walks import exact_draw, generator, make_target, walk
 from scripts.extra_curved.geodesic import geodesic_step
 
 
@@ -19,17 +19,22 @@ def solver(potential: str, dim: int) -> Walk:
     return Walk(potential, dim, substitution="exp", geometry="hyperbolic")
 
 
-def sample(seed: int, potential: str, radial: bool, p: dict[str, Any]) -> tuple[Array, Array]:
+def sample(seed: int, law: str, radial: bool, p: dict[str, Any]) -> tuple[Array, Array]:
     """Return ln r of all chains, and the directions of the first.
 
     A draw costs two evaluations: a local step, and then a radial update or another local step.
+    The light law's chains start in equilibrium. Those of the heavy one start at r = 1, since
+    whether they find it is the question.
     """
+    potential = p["potentials"][law]
     dim, replicas, total = p["dim"], p["replicas"], p["warmup"] + p["draws"]
     rng = generator(stream(seed, curved=potential, dim=dim, radial=radial))
     formula = make_target(potential, dim, "exp").formula  # V alone
     target = make_target(potential, dim, "exp", "hyperbolic")
     sigma = rounded(solver(potential, dim).best_sigma())
     z, direction = np.zeros(replicas), np.tile(np.eye(1, dim), (replicas, 1))
+    if law == "light":
+        z = np.array([exact_draw(target, rng) for _ in z])
     log_radii, directions = np.empty((replicas, total)), np.empty((total, dim))
     for t in range(total):
         for _ in range(1 if radial else 2):
@@ -46,10 +51,9 @@ def sample(seed: int, potential: str, radial: bool, p: dict[str, Any]) -> tuple[
 
 
 def scan_points(law: str, potential: str, dim: int, scan: dict[str, Any]) -> list[dict[str, Any]]:
-    """Return a scan around the exact best sigma, from the median."""
-    solved = solver(potential, dim)
-    best, start = rounded(solved.best_sigma()), rounded(float(np.exp(solved.law.quantile(0.5))), 6)
-    more = {"law": law, "geometry": "hyperbolic", "start": start}
+    """Return a scan around the exact best sigma."""
+    best = rounded(solver(potential, dim).best_sigma())
+    more = {"law": law, "geometry": "hyperbolic"}
     return [
         scan_point(potential, dim, factor * best, scan["steps"], **more)
         for factor in log_grid(scan["factors"])
@@ -61,7 +65,7 @@ def main(step: Step) -> None:
     series, points = {}, []
     for law, potential in p["potentials"].items():
         for sampler in ("local", "radial"):
-            found = sample(step.seed, potential, sampler == "radial", p)
+            found = sample(step.seed, law, sampler == "radial", p)
             series[f"{law}_{sampler}"], series[f"{law}_{sampler}_direction"] = found
         for dim in sorted(p["scan"]["dims"]):
             points += scan_points(law, potential, dim, p["scan"])

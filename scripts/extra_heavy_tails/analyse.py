@@ -15,15 +15,18 @@ from scripts.common.efficiency import (
     spread,
 )
 from scripts.common.parts import Sampled, gathered
+from scripts.common.reliability import as_expected, misses, with_doubts
 from scripts.common.schedules import schedule_rows
 from scripts.common.step import Step, run
-from scripts.common.storage import Array, Row, labelled
+from scripts.common.storage import Array, Row, labelled, tagged
 from scripts.extra_heavy_tails.gain import gain_rows
 from scripts.extra_heavy_tails.student import StudentT
 
 #: With fewer effective draws in each chain or walker, their number is only an upper bound.
 _ENOUGH = 5
 _LABELS = ("dim", "nu", "sampler")
+#: The samplers that should find every law. The others are there to show where they fail.
+_OURS = ("hmc_radial", "sample")
 
 
 def run_row(law: StudentT, sampled: Sampled, largest_distance: float) -> Row:
@@ -56,7 +59,15 @@ def summary_row(rows: list[Row]) -> Row:
         found[name] = sum(bool(row[name]) for row in rows)
     for name in ("radius_efficiency", "efficiency", "ks_distance"):
         found |= spread(name, [row[name] for row in rows])
-    return found
+    # One short run exceeds the largest distance by chance. The row's medians fail if half do.
+    doubts = []
+    wrong = len(rows) - found["law_right"]
+    if 2 * wrong >= len(rows):
+        doubts.append(f"wrong law: {wrong} of {len(rows)} runs miss it; raise the evaluations")
+    short = len(rows) - found["resolved"]
+    if 2 * short >= len(rows):
+        doubts.append(f"too short: {short} of {len(rows)} runs have few effective draws")
+    return with_doubts(found, doubts)
 
 
 def tail_rows(law: StudentT, radii: list[Array], tails: list[float]) -> Iterator[Row]:
@@ -69,7 +80,8 @@ def tail_rows(law: StudentT, radii: list[Array], tails: list[float]) -> Iterator
         draws = np.array([effective_draws(e) if e.any() != e.all() else e.size for e in beyond])
         error = math.sqrt(exact * (1 - exact) * np.sum(1 / draws)) / len(radii)
         row = {"log10_radius": math.log10(threshold), "exact": exact}
-        yield row | {"mean": np.mean(shares), "error": error} | spread("probability", shares)
+        row |= {"mean": np.mean(shares), "error": error} | spread("probability", shares)
+        yield with_doubts(row, misses(row, {"mean": "exact"}))
 
 
 def approach_row(sampled: Sampled) -> Row:
@@ -91,15 +103,18 @@ def main(step: Step) -> None:
         law, replicas = StudentT(labels["dim"], labels["nu"]), list(group)
         rows = [run_row(law, one, step.parameters["largest_distance"]) for one in replicas]
         tails = tail_rows(law, [one.array("radius") for one in replicas], step.parameters["tails"])
+        may_fail = labels["sampler"] not in _OURS
         tables["runs"] += labelled(rows, **labels)
-        tables["summary"] += labelled([summary_row(rows)], **labels)
-        tables["tails"] += labelled(tails, **labels)
+        tables["summary"] += labelled(as_expected([summary_row(rows)], may_fail), **labels)
+        tables["tails"] += labelled(as_expected(tails, may_fail), **labels)
     tables["approach"] = [approach_row(one) for one in approaches]
     step.write(**tables)
     # The chain files of release 1.0 hold neither of these.
     if "gains" in files[0].parameters:
         scheduled = [(one.case, rates(one)) for one in gathered(files, "scheduled")]
-        step.write(gain=gain_rows(gathered(files, "gains")), schedules=schedule_rows(scheduled))
+        named = {key: scheduled[0][0][key] for key in ("dim", "nu")}
+        step.write(gain=gain_rows(gathered(files, "gains")))
+        step.write(schedules=tagged(schedule_rows(scheduled), **named))
 
 
 if __name__ == "__main__":

@@ -1,9 +1,10 @@
 """Histogram figure 1's chains and test them against their exact laws."""
 
 from radial_updates import exact
-from scripts.common.analysis import choose_axis, density_curve, histogram, tail_test
+from scripts.common.analysis import choose_axis, density_curve
+from scripts.common.law_tables import law_tables
 from scripts.common.step import Step, run
-from scripts.common.storage import Row, labelled
+from scripts.common.storage import Row, labelled, tagged
 
 
 def main(step: Step) -> None:
@@ -15,10 +16,10 @@ def main(step: Step) -> None:
         axis = choose_axis(law)
         row = {key: panel[key] for key in ("potential", "dim", "substitution", "sigma")}
         row |= {"steps": chain.size, "acceptance": stored.summaries["acceptance"][n - 1]}
-        tables["summary"] += labelled([row], panel=n)
-        tables["histogram"] += labelled(histogram(chain, law, axis, p["bins"]), panel=n)
-        tables["density"] += labelled(density_curve(law, axis), panel=n)
-        tables["tails"] += labelled(tail_test(chain, law, p["log10_tails"]), panel=n)
+        found = law_tables(chain, law, axis, p["bins"], p["log10_tails"])
+        found |= {"summary": [row], "density": density_curve(law, axis)}
+        for name, rows in found.items():
+            tables[name] += tagged(labelled(rows, panel=n), potential=panel["potential"])
     step.write(**tables)
 
 

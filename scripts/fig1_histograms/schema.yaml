@@ -5,6 +5,7 @@ properties:
     minItems: 1
     description: a list of one or more panels
     items:
+      required: [potential, dim, substitution, sigma]
       properties:
         potential: radial
         dim: count

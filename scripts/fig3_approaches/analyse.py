@@ -20,8 +20,9 @@ def main(step: Step) -> None:
         for replica, chain in enumerate(stored.series[f"z_{n}"], 1):
             z = np.append(start, chain)
             t = thinned(z.size, step.parameters["series_points"])
+            value = walk.effective_potential(z[t])
             series += rows_of(
-                panel=n, replica=replica, step=t, value=walk.effective_potential(z[t])
+                panel=n, replica=replica, step=t, value=value, potential=panel["potential"]
             )
         probabilities = np.array(list(QUANTILES.values()))
         times, values = walk.potential_quantiles(start, panel["steps"], sigma, probabilities)

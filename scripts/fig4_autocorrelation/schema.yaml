@@ -1,3 +1,4 @@
+required: [potential, dim, substitution, steps, series_factors, correlation_factors, analysis]
 properties:
   potential: radial
   dim: count

@@ -12,6 +12,8 @@ from scripts.common.storage import Row
 
 #: The rows of scan.csv, by dimension.
 Scans = Mapping[int, Sequence[Row]]
+#: The least and the greatest sigma sqrt(d) of a fit, by dimension.
+Ranges = Mapping[int, Sequence[float]]
 
 
 def within(scan: Sequence[Row], limits: Sequence[float]) -> list[Row]:
@@ -49,16 +51,16 @@ def _acceptance(scan: Sequence[Row], sigma: float, error: float) -> tuple[float,
     return value, math.hypot(slope * error / sigma, 0.5 / math.sqrt(scan[0]["steps"]))
 
 
-def scaling_row(scans: Scans, limits: Sequence[float], weights: str) -> Row:
+def scaling_row(scans: Scans, ranges: Ranges, weights: str) -> Row:
     """Fit sigma_min = sigma*/sqrt(d), and sigma_min ~ d^exponent, for one range and weighting."""
-    rows = [ansatz_row(dim, scan, limits, weights) for dim, scan in scans.items()]
+    rows = [ansatz_row(dim, scan, ranges[dim], weights) for dim, scan in scans.items()]
     keys = ("dim", "sigma_min", "sigma_min_error", "chi2", "dof")
     found = [[row[key] for key in keys] for row in rows if math.isfinite(row["sigma_min"])]
     dim, sigma, error, chi2, dof = np.reshape(found, (-1, len(keys))).T
     fixed, free = fit_inverse_root(dim, sigma, error), fit_power_law(dim, sigma, error)
     return {
-        "range_low": limits[0],
-        "range_high": limits[1],
+        "range_low": min(low for low, _ in ranges.values()),
+        "range_high": max(high for _, high in ranges.values()),
         "weights": weights,
         "ansatz_chi2": chi2.sum(),
         "ansatz_dof": int(dof.sum()),
@@ -69,3 +71,16 @@ def scaling_row(scans: Scans, limits: Sequence[float], weights: str) -> Row:
         "exponent": free.coefficients[0],
         "exponent_error": math.sqrt(free.covariance[0, 0]),
     }
+
+
+def total_error(scalings: Sequence[Row]) -> float:
+    """Return the error of the first fit's sigma* that one should quote.
+
+    Its statistical error grows by sqrt(chi^2 / dof) where that exceeds 1, since sigma*/sqrt(d) then
+    misses the minima. Half the spread over all fits is added in quadrature.
+    """
+    fit = scalings[0]
+    misfit = max(fit["chi2"] / fit["dof"], 1) if fit["dof"] else 1
+    stars = [row["sigma_star"] for row in scalings]
+    spread = np.nanmax(stars) - np.nanmin(stars)
+    return math.hypot(fit["sigma_star_error"] * math.sqrt(misfit), spread / 2)

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from scripts.common.fits import ansatz_terms
-from scripts.common.plotting import MARKERS, draw_scan, read, save, style
+from scripts.common.plotting import MARKERS, draw_scan, read, save, style, typeset
 from scripts.common.step import Step, run
 
 PREDICTED_TAU_INT = 2.3  # Corollary 3.18
@@ -51,10 +51,11 @@ def draw_minima(axes: Axes, minima: pd.DataFrame, scaling: pd.DataFrame) -> None
 
 
 def main(step: Step) -> None:
-    figure = style.new_figure(height=3.6)
+    figure = style.new_figure(height=3.8)
     left, right = figure.subplots(1, 2)
     draw_scans(left, read(step, "scan"), read(step, "exact"), read(step, "minima"))
     draw_minima(right, read(step, "minima"), read(step, "scaling"))
+    figure.suptitle(typeset(read(step, "scaling")["potential"].iloc[0]), fontsize="medium")
     save(step, figure)
 
 

@@ -12,15 +12,21 @@ _MOST_LINES = 10
 
 def summary(since: float) -> str:
     """Describe the outputs, after the warnings in the logs written since that time."""
-    lines = [
-        f"{line} ({log})"
-        for log in sorted(Path("logs").rglob("*.log"))
-        if log.stat().st_mtime >= since
-        for line in log.read_text(errors="replace").splitlines()
-        if line.startswith("warning: ")
-    ]
-    if lines[_MOST_LINES:]:
-        lines[_MOST_LINES:] = [f"and {len(lines) - _MOST_LINES} more warnings, in logs/"]
+    lines: list[str] = []
+    noted: dict[str, None] = {}
+    for log in sorted(Path("logs").rglob("*.log")):
+        if log.stat().st_mtime < since:
+            continue
+        said = log.read_text(errors="replace").splitlines()
+        found = [f"{line} ({log})" for line in dict.fromkeys(said) if line.startswith("warning: ")]
+        # The limit is for each job, so that no experiment's warnings crowd out another's.
+        if found[_MOST_LINES:]:
+            found[_MOST_LINES:] = [f"and {len(found) - _MOST_LINES} more warnings, in {log}"]
+        lines += found
+        if any(line.startswith("note: ") for line in said):
+            noted[log.parent.name] = None
+    if noted:
+        lines.append(f"As expected, some rows are marked as not reliable in {', '.join(noted)}.")
     lines.append(f"The figures are in {FIGURES.absolute()}, and the CSVs in {RESULTS.absolute()}.")
     if record_of(RESULTS / "claims.csv"):
         lines.append(_verdicts(RESULTS / "claims.csv"))

@@ -1,6 +1,7 @@
 """What the claims' own measurements rest on."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -29,5 +30,6 @@ def test_the_partnered_discrete_step_has_the_exact_tau_int_and_acceptance():
 
 def test_a_grid_too_coarse_for_a_minimum_says_what_to_widen():
     rows = [{"sigma": s, "tau_int": 3, "tau_int_error": 0.1, "reliable": True} for s in (0.1, 0.3)]
-    with pytest.warns(UserWarning, match="0.17.*widen or refine fig5.sigmas"):
-        minimum_row(Walk("r^2/2", 100, substitution="exp"), rows, grid="fig5.sigmas")
+    row = minimum_row(Walk("r^2/2", 100, substitution="exp"), rows, grid="fig5.sigmas")
+    assert not row["reliable"]
+    assert re.search("0.17.*widen or refine fig5.sigmas", row["warnings"])

@@ -19,6 +19,7 @@ RELEASE = Path(__file__).with_name("release")
 SECOND_RELEASE = Path(__file__).with_name("second_release")
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")  # 100 steps are too few
 def test_its_chain_file_gives_its_table(tmp_path):
     stored = load_chains(RELEASE / "0.npz")
     assert (stored.seed, stored.parameters["steps"]) == (1, 100)

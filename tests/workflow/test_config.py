@@ -33,6 +33,8 @@ def test_numbers_however_they_are_typed(steps):
         ({"fig3": {"panels": [{"potential": "z", "steps": 100}]}}, "fig3.panels[0].potential"),
         ({"fig3": {"panels": [{"potential": "z^2"}]}}, "fig3.panels[0].steps is missing"),
         ({"fig5": {"dims": {"points": 1e12}}}, "fig5.dims.points accepts a whole number from 1"),
+        ({"fig5": {"sigmas": {"first": 0}}}, "fig5.sigmas.first accepts a number above 0"),
+        ({"fig5": {"sigmas": {"frist": 1}}}, "fig5.sigmas.frist (did you mean first?)"),
         ({"fig4": 3}, "fig4 accepts a mapping"),
         ({"fig5": {"analysis": {"shown_dims": [7]}}}, "fig5.analysis.shown_dims accepts"),
         ({"studies": [{"name": "../a", "potential": "r", "dim": 1}]}, "studies[0].name accepts"),
@@ -79,7 +81,9 @@ def test_every_grid_may_be_a_list():
             return (scan_dims if isinstance(value["first"], int) else log_grid)(value)
         return {key: listed(item) for key, item in value.items()}
 
-    grids, lists = load_config(), load_config(listed(load_config()))
+    ends = {"sigmas": {"first": 0.01, "last": 1}}
+    grids = load_config({"fig5": ends, "proposals": ends})
+    lists = load_config(listed(grids))
     assert lists["fig5"]["sigmas"] == log_grid(lists["fig5"]["sigmas"]) != grids["fig5"]["sigmas"]
     for name in EXPERIMENTS:
         assert cost(lists, name, "simulate") == cost(grids, name, "simulate")
