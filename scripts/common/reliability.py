@@ -5,12 +5,41 @@ import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from scipy.special import bdtrc
+
 from radial_updates._recipe.reliability import SEPARATOR, miss, misses, with_doubts
 from radial_updates._storage.tables import Row
 
-__all__ = ["as_expected", "miss", "misses", "report", "with_doubts", "with_more_doubts"]
+__all__ = [
+    "allowing_for_chance",
+    "as_expected",
+    "beyond_chance",
+    "miss",
+    "misses",
+    "report",
+    "with_doubts",
+    "with_more_doubts",
+]
 
 _EXPECTED = "as expected, "
+#: The Gamma method calls this share of healthy walks not in equilibrium; we counted 4 in 4000.
+_FALSE_ALARMS = 1e-3
+
+
+def beyond_chance(flagged: int, chains: int) -> bool:
+    """Tell whether so many warnings are about as rare among healthy chains as one of one chain."""
+    return bool(bdtrc(flagged - 1, chains, _FALSE_ALARMS) < 2 * _FALSE_ALARMS)
+
+
+def allowing_for_chance(scan: Sequence[Row]) -> list[Row]:
+    """Expect the few points of a scan that seem out of equilibrium, though they started in it."""
+    drifting = [
+        row["warnings"].startswith("not in equilibrium") and SEPARATOR not in row["warnings"]
+        for row in scan
+    ]
+    if beyond_chance(sum(drifting), len(scan)):
+        return list(scan)
+    return [as_expected([row], drifts)[0] for row, drifts in zip(scan, drifting, strict=True)]
 
 
 def as_expected(rows: Iterable[Row], expected: bool = True) -> list[Row]:

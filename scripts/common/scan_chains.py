@@ -10,6 +10,7 @@ from radial_updates import gamma_method
 from radial_updates._analysis.autocovariance import autocovariance
 from radial_updates._analysis.window import windowed_sum
 from radial_updates._types import Array
+from scripts.common.reliability import beyond_chance
 from scripts.common.walks import as_radius, run_walk
 
 #: Lags are stored for windows up to this factor, the most that the schema accepts.
@@ -38,7 +39,7 @@ def sample_scan(seed: int, points: Sequence[Mapping[str, Any]], max_lag: int) ->
 def _sample_point(seed: int, point: Mapping[str, Any], max_lag: int) -> dict[str, Any]:
     """Run the replicas one after the other, so that memory does not grow with their number."""
     means, acceptances, total = [], [], np.zeros(0)
-    doubts: dict[str, str] = {}
+    doubts: dict[str, list[str]] = {}
     for replica in range(point["replicas"]):
         chain = run_walk(seed, point, replica)
         radius = as_radius(chain.log_radius, point["potential"])
@@ -50,16 +51,17 @@ def _sample_point(seed: int, point: Mapping[str, Any], max_lag: int) -> dict[str
             total = total + autocovariance([radius], total.size - 1)
         for doubt in gamma_method(radius).warnings:
             if not doubt.startswith(_FOUND_LATER):
-                doubts.setdefault(doubt.partition(":")[0], doubt)
+                doubts.setdefault(doubt.partition(":")[0], []).append(doubt)
         means.append(radius.mean())
         acceptances.append(chain.acceptance)
     # Each replica was centred on its own mean; the scatter of those means restores the common one.
     pooled = total / len(means) + np.var(means)
+    kept = [alike[0] for alike in doubts.values() if beyond_chance(len(alike), len(means))]
     return {
         "autocovariance": pooled,
         "mean": np.mean(means),
         "acceptance": np.mean(acceptances),
-        "warnings": np.array(list(doubts.values()), dtype=str),
+        "warnings": np.array(kept, dtype=str),
     }
 
 

@@ -9,7 +9,7 @@ from radial_updates import exact
 from scripts.common.analysis import choose_axis, density_curve
 from scripts.common.grids import thinned
 from scripts.common.law_tables import law_tables
-from scripts.common.reliability import as_expected
+from scripts.common.reliability import allowing_for_chance, as_expected
 from scripts.common.scan_tables import minimum_row, scan_rows
 from scripts.common.step import Step, run
 from scripts.common.storage import Array, Row, labelled, rows_of, tagged
@@ -50,7 +50,7 @@ def main(step: Step) -> None:
         walk = exact.Walk(potentials[name], dim, substitution="exp", geometry="hyperbolic")
         least = minimum_row(walk, rows, grid="curved.scan.factors")
         minima += labelled([least], law=name, potential=potentials[name], dim=dim)
-    step.write(**tables, scan=scan, minima=minima)
+    step.write(**tables, scan=allowing_for_chance(scan), minima=minima)
 
 
 if __name__ == "__main__":

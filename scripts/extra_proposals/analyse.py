@@ -7,7 +7,7 @@ import numpy as np
 from radial_updates import gamma_method
 from radial_updates.exact import Walk
 from scripts.common.analysis import choose_axis, density_curve
-from scripts.common.reliability import misses, with_more_doubts
+from scripts.common.reliability import allowing_for_chance, misses, with_more_doubts
 from scripts.common.scan_tables import exact_rows, minimum_row, scan_rows
 from scripts.common.step import Step, run
 from scripts.common.storage import Array, Row, labelled, tagged
@@ -65,6 +65,7 @@ def main(step: Step) -> None:
         tables["scan"] += [{**row, "proposal": name} for row in rows]
         tables["exact"] += labelled(curve, proposal=name)
         tables["minima"] += labelled([least], proposal=name)
+    tables["scan"] = allowing_for_chance(tables["scan"])
     tables["lattice"] = visited(stored.series["discrete_log_radius"])
     tables["density"] = density_curve(walk.law, choose_axis(walk.law, tail=1e-5))
     step.write(**{name: tagged(rows, potential=potential) for name, rows in tables.items()})

@@ -11,7 +11,13 @@ import numpy as np
 from radial_updates import InputError
 from radial_updates.exact import Walk
 from scripts.common.growth import growth_exponent
-from scripts.common.reliability import as_expected, misses, with_doubts, with_more_doubts
+from scripts.common.reliability import (
+    allowing_for_chance,
+    as_expected,
+    misses,
+    with_doubts,
+    with_more_doubts,
+)
 from scripts.common.scales import relative_width
 from scripts.common.scan_tables import exact_rows, minimum_row, scan_rows
 from scripts.common.step import Step, run
@@ -147,7 +153,7 @@ def main(step: Step) -> None:
         shown = within(scans[dim], (SMALLEST_EXACT * widths[dim], math.inf))
         exact += labelled(exact_rows(walks[dim], [row["sigma"] for row in shown]), dim=dim)
 
-    tables = {"scan": scan, "exact": exact, "minima": minima}
+    tables = {"scan": allowing_for_chance(scan), "exact": exact, "minima": minima}
     tables |= {"systematics": scalings, "scaling": [scaling]}
     step.write(**{name: tagged(rows, potential=potential) for name, rows in tables.items()})
 

@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 from radial_updates import InputError, exact
-from scripts.common.reliability import as_expected, misses, report, with_doubts
+from scripts.common.reliability import allowing_for_chance, as_expected, misses, report, with_doubts
 from scripts.common.scales import relative_width
 from scripts.common.scan_chains import sample_scan, scan_point
 from scripts.common.scan_tables import scan_rows
@@ -109,6 +109,16 @@ def test_each_kind_of_doubt_is_told_once_and_an_expected_one_is_only_noted(capsy
         "scan.csv, 1 of 4 rows, first line 4: too short: c",
     ]
     assert capsys.readouterr().err.startswith("note: scan.csv, 1 of 4 rows")
+
+
+@pytest.mark.parametrize(
+    ("doubt", "flagged", "expected"),
+    [("not in equilibrium: a", 2, 2), ("not in equilibrium: a", 5, 0), ("too short: a", 1, 0)],
+)
+def test_a_scan_expects_only_the_alarms_that_chance_explains(doubt, flagged, expected):
+    scan = allowing_for_chance([with_doubts({}, [doubt] * (n < flagged)) for n in range(400)])
+    assert sum(not row["reliable"] for row in scan) == flagged
+    assert sum(row["warnings"].startswith("as expected") for row in scan) == expected
 
 
 def test_the_last_lines_show_every_job_that_warned(tmp_path, monkeypatch):
