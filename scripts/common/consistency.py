@@ -1,6 +1,6 @@
 """Checks of the config that span several keys, which a schema cannot express."""
 
-import warnings
+import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -24,11 +24,14 @@ def check_walk(key: str, walk: Mapping[str, Any]) -> None:
 
 
 def warn_of_walk(key: str, walk: Mapping[str, Any]) -> None:
-    """Warn if a walk that is meant to sample its law cannot, as under too mild a substitution."""
+    """Warn if a walk that is meant to sample its law cannot, as under too mild a substitution.
+
+    The config's check says so before any job, and the simulation again for the run's last lines.
+    """
     target = make_target(walk["potential"], walk["dim"], walk["substitution"])
     with _blame(f"{key}.potential"):
         for doubt in doubts_before(target, walk["sigma"], walk["steps"]):
-            warnings.warn(f"config key {key}: {doubt}", stacklevel=2)
+            print(f"warning: config key {key}: {doubt}", file=sys.stderr)
 
 
 def check_studies(studies: list[Mapping[str, Any]]) -> None:

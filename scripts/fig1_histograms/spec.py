@@ -1,6 +1,6 @@
 """The tables that the analysis writes, what the jobs need, and what the schema cannot check."""
 
-from scripts.common.consistency import check_walk
+from scripts.common.consistency import check_walk, warn_of_walk
 from scripts.common.costs import Cost, Section, examined, stored
 
 TABLES = ("summary", "histogram", "density", "tails")
@@ -14,3 +14,4 @@ def cost(p: Section) -> tuple[Cost, Cost]:
 def check(p: Section) -> None:
     for i, panel in enumerate(p["panels"]):
         check_walk(f"fig1.panels[{i}]", panel)
+        warn_of_walk(f"fig1.panels[{i}]", panel | {"steps": p["steps"]})

@@ -1,7 +1,7 @@
 """The tables that the analysis writes, what the jobs need, and what the schema cannot check."""
 
 from radial_updates import InputError
-from scripts.common.consistency import check_walk
+from scripts.common.consistency import check_walk, warn_of_walk
 from scripts.common.costs import Cost, Section, examined, stored
 
 TABLES = ("series", "autocorrelation", "summary")
@@ -15,5 +15,7 @@ def cost(p: Section) -> tuple[Cost, Cost]:
 
 def check(p: Section) -> None:
     check_walk("fig4", p)
+    if "sigma0" in p:
+        warn_of_walk("fig4", {**p, "sigma": p["sigma0"]})
     if p["analysis"]["max_lag"] >= p["steps"]:
         raise InputError("config key fig4.analysis.max_lag accepts less than fig4.steps")
