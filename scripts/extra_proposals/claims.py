@@ -32,10 +32,9 @@ def claims(results: Path) -> Iterator[Claim]:
         "over that with normal ones",
         **shared | ratio(least[rival], least["normal"]),
     )
-    paired = values(rows["partnered_discrete"], "best_tau_int", "exact_tau_int", scale=2)
     yield Claim(
         id="discrete_step_is_inefficient",
-        statement="Discrete steps do not beat normal ones: their least tau_int in evaluations, "
-        "with their partner's counted, over that of normal steps alone",
-        **shared | ratio(paired, least["normal"]),
+        statement="Discrete steps do not beat normal ones: their least tau_int over that of normal "
+        "steps, each with the same partner",
+        **shared | ratio(least["partnered_discrete"], least["partnered_normal"]),
     )
