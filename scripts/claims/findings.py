@@ -29,11 +29,15 @@ class Theory(StrEnum):
     FALLS = "Far out, each step lowers the mean V, whatever the potential"
     CONVERGENCE = "Convergence is exponential for every normalisable potential"
     HMC_APPROACH = "Plain HMC approaches in the same three ways"
+    HMC_REMEDY = "With a radial update, HMC arrives from where it is stuck without one"
+    REMAINDER = "The best sigma has a remainder O(1/d), for every V = c r^(a + o(1))"
 
 
 class Tuning(StrEnum):
     SCALING = "The best sigma is sqrt(2/(a d)), up to a factor of order one"
     TOO_LARGE = "Small steps cost quadratically, and large ones linearly"
+    DOUBLE_STEP = "Twice the predicted step decorrelates better than the predicted one"
+    ANSATZ_FITS = "The ansatz describes tau_int very well, at the author's precision"
     SIGMA_STAR = "The fit gives sigma* = 1.528 and 48 % acceptance, near the best step"
     LEAST_TAU = "The least tau_int is about 2.3"
     ONE_EACH = "n0 = n_r = 1 is typically a good starting point"

@@ -55,6 +55,16 @@ def _bounds(cases: dict[str, Record]) -> Iterator[Claim]:
             derived=paper.uniform_alpha(row["sigma"]),
             **shrinking(row),
         )
+        yield Claim(
+            id="geometric_drift_trough_normal",
+            finding=Theory.GEOMETRIC_DRIFT,
+            where="Lemma 3.12",
+            statement="The paper's normal step is unbounded, and keeps alpha below 1 at that "
+            f"minimum, though not at the proof's {paper.alpha(row['sigma']):.4f}",
+            relation="at most",
+            derived=1,
+            exact=1 + row["exact_normal_change"] / row["effective_potential"],
+        )
 
 
 def _falls(cases: dict[str, Record]) -> Iterator[Claim]:

@@ -21,6 +21,7 @@ LARGEST_K = 1 / (2 * math.e)  # Lemma 3.12
 LARGEST_RISE, LEAST_ALPHA = 1 / math.e, 0.5  # Lemmas B.4 and B.10
 LOG10_FAR_RADIUS, LOG10_FAR_STEPS = 200, 400  # section 2.2
 GOOD_ACCEPTANCE = 0.5  # section 2.1
+AUTHOR_STEPS = 10_000  # of each point of figure 5, in the author's script
 #: The remark's d ln r + 2 ln ln r for d = 1, shifted to be regular at 0: P(R > r) = 1/ln(e + r).
 LOG_LOG = "ln(e + r) + 2 ln(ln(e + r))"
 

@@ -15,7 +15,7 @@ TABLES: tuple[str, ...] = (
     "tails",
     "double_drift",
 )
-TABLES += ("lemmas", "diffusion", "estimate")
+TABLES += ("lemmas", "diffusion", "estimate", "near_powers")
 FIGURES = ()
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from scripts.claims import paper
-from scripts.claims.findings import OWN_CODE, Tuning
+from scripts.claims.findings import OWN_CODE, Theory, Tuning
 from scripts.claims.records import Record, ratio, records, values
 from scripts.claims.verdict import NEAR_BEST, ORDER_ONE, Claim
 
@@ -118,9 +118,41 @@ def _powers(rows: list[Record]) -> Iterator[Claim]:
     )
 
 
+def _near_power(row: Record) -> Claim:
+    return Claim(
+        id=f"best_step_{row['case']}",
+        finding=Tuning.SCALING,
+        where="Theorem 5",
+        statement=f"On V = {row['potential']}, which is no pure power, the best sigma sqrt(a d) is "
+        f"sqrt(2) up to order one: a = {row['exponent']}, d = {row['dim']}",
+        relation="of order",
+        reading=paper.BEST_STEP,
+        exact=row["exact_sigma"] * math.sqrt(row["exponent"] * row["dim"]),
+    )
+
+
+def _remainder(low: Record, high: Record) -> Claim:
+    """Take the leading term from the pure power, since the paper leaves its factor open."""
+    first, last = (abs(row["exact_sigma"] - row["exact_power_sigma"]) for row in (low, high))
+    return Claim(
+        id="best_step_remainder",
+        finding=Theory.REMAINDER,
+        where="Theorem 5",
+        statement=f"On V = {low['potential']}, the best sigma differs from that of "
+        f"r^{low['exponent']} by O(d^p): p from d = {low['dim']} to {high['dim']}",
+        relation="at most",
+        paper=-1,
+        exact=math.log(last / first) / math.log(high["dim"] / low["dim"]),
+    )
+
+
 def claims(results: Path) -> Iterator[Claim]:
     yield from _optimum(*records(results, "claims/optimum"))
     (row,) = records(results, "claims/estimate")
     at = f"at sigma = sqrt(2) sigma_z, d = {row['dim']}"
     yield from _corollary(row, "estimate", at, Tuning.ESTIMATE)
     yield from _powers(records(results, "claims/powers"))
+    hat, log = (records(results, "claims/near_powers", case=case) for case in ("hat", "log"))
+    yield _near_power(hat[0])
+    yield _near_power(log[0])
+    yield _remainder(*log)

@@ -1,4 +1,7 @@
-"""Plain HMC on its way down the four potentials of figure 3, and z^4 (Corollary 3.15)."""
+"""HMC on its way down the four potentials of figure 3, and z^4.
+
+Corollary 3.15 speaks of plain HMC, and Corollary 3.9 of HMC with a radial update.
+"""
 
 import math
 from collections.abc import Mapping
@@ -6,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from radial_updates import HMC
+from radial_updates import HMC, Radial
 from scripts.common.chains import composed
 from scripts.common.models import Model, compiled
 from scripts.common.storage import Array
@@ -47,12 +50,17 @@ def passages(case: Mapping[str, Any], rng: np.random.Generator) -> tuple[Array, 
     """Return each chain's trajectories to |z| < goal, and the acceptance on the way.
 
     A chain that has not arrived at the ``limit`` counts as infinite. Trajectories last 1 on
-    average, so that without a force they are about the steps z + N(0, 1) of figure 3.
+    average, so that without a force they are about the steps z + N(0, 1) of figure 3. If the
+    case has a ``sigma``, a step z -> z e^gamma follows each, and the acceptance is the share of
+    these pairs that move the chain.
     """
     z, times = np.full((case["chains"], 1), float(case["start"])), np.full(case["chains"], math.inf)
     if case["start"] < case["goal"]:
         return np.zeros_like(times), math.nan
-    chains = composed(POTENTIALS[case["potential"]], z, rng, [HMC(1)], case["leapfrog_steps"])
+    updates: list[HMC | Radial] = [HMC(1)]
+    if "sigma" in case:
+        updates.append(Radial(case["sigma"]))
+    chains = composed(POTENTIALS[case["potential"]], z, rng, updates, case["leapfrog_steps"])
     done = accepted = 0
     while chains.members and done < case["limit"]:
         steps = min(done + 1, _LONGEST_BLOCK, case["limit"] - done)

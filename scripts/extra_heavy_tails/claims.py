@@ -1,4 +1,4 @@
-"""Claims on heavy tails in many dimensions, and on how plain HMC approaches equilibrium."""
+"""Claims on heavy tails in many dimensions, and on how HMC approaches equilibrium."""
 
 import math
 from collections.abc import Iterator
@@ -86,10 +86,28 @@ def _power(potential: str, near: Record, far: Record) -> Claim:
     )
 
 
+def _passages(results: Path, potential: str, sampler: str) -> list[Record]:
+    return records(results, "extra_heavy_tails/approach", potential=potential, sampler=sampler)
+
+
+def _remedy(name: str, far: Record) -> Claim:
+    return Claim(
+        id=f"hmc_radial_approach_{name}",
+        where="Corollary 3.9",
+        finding=Theory.HMC_REMEDY,
+        statement=f"On V = {far['potential']}, HMC with a radial update of sigma = "
+        f"{far['sigma']:g} arrives: the share of chains from z = {far['start']:g} that do in "
+        f"{far['limit']} trajectories, at h = {1 / far['leapfrog_steps']:.3g}; their median is "
+        f"{far['trajectories']:g}",
+        reading=1,
+        measured=far["arrived"],
+    )
+
+
 def _approach(results: Path) -> Iterator[Claim]:
     """Each claim is left out if the config lacks its potential."""
     for potential, (name, kind) in _STEEP.items():
-        if rows := records(results, "extra_heavy_tails/approach", potential=potential):
+        if rows := _passages(results, potential, "hmc"):
             far = max(rows, key=itemgetter("start"))
             yield Claim(
                 id=f"hmc_approach_{name}",
@@ -101,8 +119,10 @@ def _approach(results: Path) -> Iterator[Claim]:
                 reading=1,
                 measured=far["arrived"],
             )
+        if rows := _passages(results, potential, "hmc_radial"):
+            yield _remedy(name, max(rows, key=itemgetter("start")))
     for potential in _CLASSES:
-        rows = records(results, "extra_heavy_tails/approach", potential=potential)
+        rows = _passages(results, potential, "hmc")
         by_start = {row["start"]: row for row in rows if row["start"] > row["goal"]}
         if len(by_start) > 1:
             yield _power(potential, *(by_start[start] for start in sorted(by_start)[-2:]))

@@ -40,12 +40,56 @@ def _slope(name: str, power: int, pairs: list[tuple[Record, Record]]) -> Claim:
     )
 
 
-def _slopes(results: Path, dim: int) -> Iterator[Claim]:
+def _pairs(results: Path, dim: int) -> list[tuple[Record, Record]]:
+    """Return the measured and the exact row of each reliable point."""
     scan = {row["sigma"]: row for row in records(results, "fig5_optimal_sigma/scan", dim=dim)}
     exact = records(results, "fig5_optimal_sigma/exact", dim=dim)
-    pairs = [(scan[row["sigma"]], row) for row in exact if scan[row["sigma"]]["reliable"]]
-    yield _slope("small", -2, pairs[:_END])
-    yield _slope("large", 1, pairs[-_END:])
+    return [(scan[row["sigma"]], row) for row in exact if scan[row["sigma"]]["reliable"]]
+
+
+def _ansatz_fits(fit: Record, pairs: list[tuple[Record, Record]]) -> Iterator[Claim]:
+    """The paper speaks of its own data, so the miss is counted in errors of chains as short."""
+    columns = [
+        (point["sigma"], point["steps"], point["tau_int_error"], solved["tau_int"])
+        for point, solved in pairs
+        if fit["sigma_low"] <= point["sigma"] <= fit["sigma_high"]
+    ]
+    if not columns:
+        return
+    sigma, steps, error, exact = np.array(columns).T
+    miss = ansatz_terms(sigma) @ [fit[key] for key in "abc"] - exact
+    author_error = error * np.sqrt(steps / paper.AUTHOR_STEPS)
+    yield Claim(
+        id="ansatz_fits",
+        finding=Tuning.ANSATZ_FITS,
+        where="Section 3.3",
+        statement=f"The ansatz describes the data very well: at d = {fit['dim']} it misses the "
+        f"exact curve by up to {100 * np.abs(miss / exact).max():.0f} %. Its root mean square "
+        f"miss, in our errors scaled to the author's {paper.AUTHOR_STEPS} steps",
+        relation="at most",
+        reading=1,
+        measured=math.sqrt(np.mean((miss / author_error) ** 2)),
+    )
+
+
+def _acceptance_spread(minima: dict[int, Record]) -> Iterator[Claim]:
+    """The fits to exact values are used, since noise alone would widen the spread."""
+    rates = {
+        dim: row["exact_fit_acceptance"]
+        for dim, row in minima.items()
+        if math.isfinite(row["exact_fit_acceptance"])
+    }
+    if len(rates) > 1:
+        yield Claim(
+            id="acceptance_at_fit_spread",
+            finding=Tuning.SIGMA_STAR,
+            where="Section 3.3",
+            statement="That acceptance is practically independent of d: half its spread from "
+            f"d = {min(rates)} to {max(rates)} is within the paper's error",
+            relation="at most",
+            reading=paper.BEST_ACCEPTANCE.error,
+            exact=(max(rates.values()) - min(rates.values())) / 2,
+        )
 
 
 def _remainder(sigma_star: float, dims: list[int]) -> float:
@@ -103,9 +147,13 @@ def claims(results: Path) -> Iterator[Claim]:
     dims = sorted({row["dim"] for row in records(results, "fig5_optimal_sigma/exact")})
     minima = {row["dim"]: row for row in records(results, "fig5_optimal_sigma/minima")}
     middle = dims[len(dims) // 2]
-    yield from _slopes(results, middle)
+    pairs = _pairs(results, middle)
+    yield _slope("small", -2, pairs[:_END])
+    yield _slope("large", 1, pairs[-_END:])
+    yield from _ansatz_fits(minima[middle], pairs)
     (scaling,) = records(results, "fig5_optimal_sigma/scaling")
     yield from _fits(scaling, minima[middle], list(minima))
+    yield from _acceptance_spread(minima)
     for dim in dims:
         yield Claim(
             id=f"sigma_star_d{dim}",

@@ -18,7 +18,7 @@ _LONGEST_PIECE = 2**16
 _SUBSTITUTED = ("ln(1 + r^2)", 1, "exp_sinh")
 
 
-def _solved(target: Target) -> Walk:
+def solved(target: Target) -> Walk:
     return Walk(target.formula.text, target.dim, substitution=target.substitution)
 
 
@@ -35,14 +35,14 @@ def drift_row(ends: Array, target: Target, z: float, sigma: float, proposal: str
     """Return the mean change of V_eff in a step, and its part from outward steps."""
     potential = float(target.effective_potential(np.array(z))[0])
     change = target.effective_potential(ends)[0] - potential
-    exact = _solved(target).drift(z, sigma, proposal)
+    exact = solved(target).drift(z, sigma, proposal)
     row = {"z": z, "sigma": sigma, "effective_potential": potential}
-    for name, values, solved in (
+    for name, values, integral in (
         ("change", change, exact.change),
         ("outward", np.where(ends > z, change, 0.0), exact.outward),
     ):
         error = values.std(ddof=1) / math.sqrt(values.size)
-        row |= {name: values.mean(), f"{name}_error": error, f"exact_{name}": solved.value}
+        row |= {name: values.mean(), f"{name}_error": error, f"exact_{name}": integral.value}
     return row
 
 
@@ -94,13 +94,13 @@ def tables(stored: Stored, analysis: Mapping[str, Any]) -> dict[str, list[Row]]:
             found["drift"].append({"potential": target.formula.text, **row})
     for (n, target), start in product(targets, p["passage"]["starts"]):
         times = stored.summaries[f"passage_{n}_{start}"]
-        exact = _solved(target).passage_time(start, goal, sigma)
+        exact = solved(target).passage_time(start, goal, sigma)
         row = {"potential": target.formula.text, "start": start, "goal": goal, "chains": times.size}
         row |= {"steps": times.mean(), "steps_error": _error_of_mean(times)}
         found["passage"].append(row | {"exact": exact.value, "exact_error": exact.error})
     confined = [*(target for _, target in targets), make_target(*_SUBSTITUTED)]
     for target, half_width in product(confined, analysis["gap_half_widths"]):
-        gap = _solved(target).spectral_gap(half_width, sigma)
+        gap = solved(target).spectral_gap(half_width, sigma)
         row = {"potential": target.formula.text, "half_width": half_width}
         row |= {"exact": gap.value, "exact_error": gap.error}
         found["gap"].append(row | {"substitution": target.substitution.name})

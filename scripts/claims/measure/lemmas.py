@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from scripts.claims.measure.approach import drift_row, single_steps
+from scripts.claims.measure.approach import drift_row, single_steps, solved
 from scripts.claims.paper import local_drift
 from scripts.common.storage import Row, Stored
 from scripts.common.walks import Target, make_target
@@ -54,5 +54,8 @@ def tables(stored: Stored, analysis: Mapping[str, Any]) -> dict[str, list[Row]]:
         row = drift_row(stored.summaries[f"lemma_{name}"], target, z, sigma, proposal)
         least_fall = local_drift(target.formula, z, sigma) if name in _CONCAVE else None
         labels = {"case": name, "potential": potential, "substitution": substitution}
-        rows.append({**labels, **row, "least_fall": least_fall, "proposal": proposal})
+        row = {**labels, **row, "least_fall": least_fall, "proposal": proposal}
+        # This is not sampled, since only one normal step in thousands leaves the trough.
+        normal = solved(target).drift(z, sigma).change.value
+        rows.append({**row, "exact_normal_change": normal})
     return {"lemmas": rows}
