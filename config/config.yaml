@@ -128,6 +128,13 @@ heavy_tails:
       - {potential: sqrt(abs(z)), leapfrog_steps: 10, limit: 1e4, starts: [4, 8, 20, 50, 200]}
       - {potential: ln(1 + z^2), leapfrog_steps: 10, limit: 2.5e4, starts: [4, 8, 20, 50, 200]}
       - {potential: z^4, leapfrog_steps: 10, limit: 300, starts: [4, 6, 8, 10, 200]}
+    # The same with a radial update z -> z e^gamma after each trajectory (Corollary 3.9).
+    radial:
+      potentials: [cosh(z), z^4]
+      sigma: 1
+      leapfrog_steps: 10
+      limit: 300
+      starts: [4, 6, 10, 20, 50, 200]
   # Both kinds of HMC on the hardest law, for so many evaluations with those of warm-up.
   gain: {budgets: [2e4, 2e5], replicas: 12}
   # n0 trajectories and one radial step a draw, and one and n_r.

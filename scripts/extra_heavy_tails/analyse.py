@@ -1,4 +1,4 @@
-"""Judge each run by the exact law, and sum up the replicas and plain HMC's approach."""
+"""Judge each run by the exact law, and sum up the replicas and HMC's approach."""
 
 import math
 from collections.abc import Iterator
@@ -92,7 +92,8 @@ def approach_row(sampled: Sampled) -> Row:
     low, median, high = np.where(np.isfinite(quantiles), quantiles, np.nan)
     row = {key: case[key] for key in ("potential", "leapfrog_steps", "start", "goal", "limit")}
     row |= {"acceptance": float(sampled.array("acceptance")), "arrived": np.isfinite(times).mean()}
-    return row | {"trajectories": median, "trajectories_error": (high - low) / 2}
+    row |= {"trajectories": median, "trajectories_error": (high - low) / 2}
+    return row | {"sampler": "hmc_radial" if "sigma" in case else "hmc", "sigma": case.get("sigma")}
 
 
 def main(step: Step) -> None:

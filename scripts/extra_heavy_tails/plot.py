@@ -1,4 +1,4 @@
-"""Draw efficiencies over nu, sampled over exact tails, and plain HMC's way to equilibrium."""
+"""Draw efficiencies over nu, sampled over exact tails, and HMC's way to equilibrium."""
 
 from typing import Any
 
@@ -50,17 +50,23 @@ def draw_efficiency(axes: Axes, summary: pd.DataFrame, prefix: str) -> None:
 
 
 def draw_approach(times: Axes, rates: Axes, approach: pd.DataFrame) -> None:
+    """A curve with radial updates is dashed, and has the colour and marker of its plain one."""
     cases = approach.groupby(["potential", "leapfrog_steps"], sort=False)
     for n, (_, rows) in enumerate(cases):
         potential, steps = rows[["potential", "leapfrog_steps"]].iloc[0]
         colour = colormaps["viridis"](0.9 * n / len(cases))
         look: dict[str, Any] = {"color": colour, "marker": MARKERS[n % len(MARKERS)], "lw": 0.7}
         look["markerfacecolor"] = "white" if potential in ("cosh(z)", "z^4") else colour
-        times.errorbar(rows["start"], rows["trajectories"], rows["trajectories_error"], **look)
-        label = f"{typeset(potential)}, $h = {1 / steps:.3g}$"
-        rates.plot(rows["start"], rows["acceptance"], label=label, **look)
+        for sampler, curve in rows.groupby("sampler"):
+            label = f"{typeset(potential)}, $h = {1 / steps:.3g}$"
+            if sampler == "hmc_radial":
+                label += ", + radial"
+                look |= {"linestyle": "--", "markerfacecolor": colour}
+            start = curve["start"]
+            times.errorbar(start, curve["trajectories"], curve["trajectories_error"], **look)
+            rates.plot(start, curve["acceptance"], label=label, **look)
     times.set(xscale="log", yscale="log", xlabel="start $z$", ylabel="median trajectories")
-    times.set_title("plain HMC: time to the centre")
+    times.set_title("HMC: time to the centre")
     rates.set(xscale="log", xlabel="start $z$", ylabel="acceptance", title="acceptance on the way")
     style.plain_ticks(times.xaxis)
     style.plain_ticks(rates.xaxis)

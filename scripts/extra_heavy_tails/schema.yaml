@@ -20,10 +20,21 @@ properties:
         description: a list of one or more cases
         items:
           properties:
-            potential: {enum: [cosh(z), abs(z), sqrt(abs(z)), ln(1 + z^2), z^4]}
+            potential: &potential {enum: [cosh(z), abs(z), sqrt(abs(z)), ln(1 + z^2), z^4]}
             leapfrog_steps: count
             limit: count
             starts: positives
+      radial:
+        properties:
+          potentials:
+            type: array
+            uniqueItems: true
+            description: a list of different potentials
+            items: *potential
+          sigma: positive
+          leapfrog_steps: count
+          limit: count
+          starts: positives
   gain:
     properties: {budgets: counts, replicas: several}
   schedules:

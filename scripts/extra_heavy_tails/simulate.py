@@ -1,4 +1,4 @@
-"""Sample the Student-t laws, and time plain HMC's approach."""
+"""Sample the Student-t laws, and time HMC's approach."""
 
 from collections.abc import Mapping
 from itertools import product
@@ -24,10 +24,12 @@ def student_runs(p: Mapping[str, Any]) -> list[dict[str, Any]]:
 
 
 def approach_runs(p: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Describe the runs of plain HMC, and then those with a radial update, which have a sigma."""
+    radial = [p["radial"] | {"potential": potential} for potential in p["radial"]["potentials"]]
     return [
-        {key: case[key] for key in ("potential", "leapfrog_steps", "limit")}
+        {key: case[key] for key in ("potential", "leapfrog_steps", "limit", "sigma") if key in case}
         | {"start": start, "goal": p["goal"], "chains": p["chains"]}
-        for case in p["cases"]
+        for case in (*p["cases"], *radial)
         for start in sorted(case["starts"])
     ]
 

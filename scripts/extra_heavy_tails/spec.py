@@ -10,8 +10,9 @@ def cost(p: Section) -> tuple[Cost, Cost]:
     runs, dim = 5 * len(p["dims"]) * len(p["nus"]) * p["replicas"], max(p["dims"])
     share, walkers, approach = runs / p["jobs"] + 1, 2 * dim + 12, p["approach"]
     draws = p["evaluations"] + 8 * walkers  # emcee's; the other samplers keep fewer
-    passages = approach["chains"] * sum(len(case["starts"]) for case in approach["cases"])
-    leaps = sum(c["limit"] * c["leapfrog_steps"] * len(c["starts"]) for c in approach["cases"])
+    cases = approach["cases"] + [approach["radial"]] * len(approach["radial"]["potentials"])
+    passages = approach["chains"] * sum(len(case["starts"]) for case in cases)
+    leaps = sum(c["limit"] * c["leapfrog_steps"] * len(c["starts"]) for c in cases)
     kept = 24 * draws * runs + 8 * passages + 1000 * p["jobs"]
     memory = 40 * draws * dim + 100 * walkers * walkers + 24 * draws * share + 100 * passages
     seconds = share * (1 + 2e-5 * draws + 2e-8 * (draws + p["warmup"] * walkers) * dim)

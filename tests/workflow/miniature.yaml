@@ -36,6 +36,7 @@ heavy_tails:
     cases:
       - {potential: cosh(z), leapfrog_steps: 10, limit: 50, starts: [4, 20]}
       - {potential: abs(z), leapfrog_steps: 10, limit: 200, starts: [8, 20]}
+    radial: {potentials: [cosh(z)], starts: [4, 20]}
   gain: {budgets: [3000], replicas: 2}
   schedules: {trajectories: [2], radial_steps: [2], evaluations: 3000, replicas: 2}
   jobs: 1

@@ -76,7 +76,7 @@ def test_an_edit_reruns_what_depends_on_it(run):
     script.write_bytes(before + b"# edited\n")
     rules = planned(run, *STUDY)
     script.write_bytes(before)
-    assert rules == {"fig4_analyse", "fig4_plot"}
+    assert rules == {"fig4_analyse", "fig4_plot", "claims_judge"}
 
 
 def test_a_forced_job_reruns_all_after_it(run):
