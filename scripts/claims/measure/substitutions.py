@@ -1,6 +1,6 @@
 """The three updates of Corollary 3.14, and the potential that needs a triple exponential."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,8 +8,9 @@ import numpy as np
 from radial_updates import exact
 from scripts.claims.measure.approach import drift_row, single_steps
 from scripts.claims.paper import LOG_LOG
-from scripts.common.analysis import tail_test
-from scripts.common.storage import Array, Row, Stored, labelled
+from scripts.common.law_tables import tails_table
+from scripts.common.reliability import as_expected
+from scripts.common.storage import Array, Row, Stored, labelled, tagged
 from scripts.common.streams import stream
 from scripts.common.walks import Target, generator, make_target, run_walk
 
@@ -29,7 +30,7 @@ def _far_out(p: Mapping[str, Any]) -> tuple[Target, float]:
 
 def _z_minus_exp(p: Mapping[str, Any]) -> dict[str, Any]:
     law = {"potential": p["corollary"]["potentials"]["polynomial"], "dim": p["corollary"]["dim"]}
-    return law | {"substitution": "exp_z_minus_exp", "start": 1.0}
+    return law | {"substitution": "exp_z_minus_exp"}
 
 
 def sample(seed: int, p: Mapping[str, Any]) -> dict[str, Any]:
@@ -67,18 +68,25 @@ def _corollary_row(kind: str, potential: str, dim: int, r: Array, gamma: Array) 
     }
 
 
+def _tails(
+    log_radius: Array, potential: str, dim: int, log10_tails: Sequence[float] = ()
+) -> list[Row]:
+    rows = tails_table(log_radius, exact.law(potential, dim), log10_tails)
+    return tagged(rows, potential=potential)
+
+
 def tables(stored: Stored, analysis: Mapping[str, Any]) -> dict[str, list[Row]]:
     p, arrays = stored.parameters, stored.summaries
     potentials, dim = p["corollary"]["potentials"], p["corollary"]["dim"]
     trials = arrays["corollary_radius"], arrays["corollary_gamma"]
-    above_one = tail_test(
-        arrays["above_one_log_radius"], exact.law(potentials["logarithmic"], dim), [0]
+    # This substitution never reaches r < 1, so its chain is there to miss the law.
+    above_one = as_expected(
+        _tails(arrays["above_one_log_radius"], potentials["logarithmic"], dim, [0])
     )
-    triple = tail_test(arrays["triple_log_radius"], exact.law(LOG_LOG, 1), analysis["log10_tails"])
+    triple = _tails(arrays["triple_log_radius"], LOG_LOG, 1, analysis["log10_tails"])
     polynomial = []
     if "z_minus_exp_log_radius" in arrays:  # not in a chain file of release 1.0
-        law = exact.law(potentials["polynomial"], dim)
-        polynomial = tail_test(arrays["z_minus_exp_log_radius"], law)
+        polynomial = _tails(arrays["z_minus_exp_log_radius"], potentials["polynomial"], dim)
     return {
         "corollary": [_corollary_row(kind, potentials[kind], dim, *trials) for kind in UPDATES],
         "tails": labelled(above_one, substitution="exp_exp", unresolved=None)

@@ -11,6 +11,7 @@ from radial_updates import gamma_method
 from radial_updates.exact import Walk
 from scripts.claims.paper import BEST_STEP, GOOD_ACCEPTANCE, SIGMA_STAR
 from scripts.common.grids import log_grid
+from scripts.common.reliability import misses, with_doubts
 from scripts.common.scan_chains import sample_scan, scan_point
 from scripts.common.scan_tables import minimum_row, rounded, scan_rows
 from scripts.common.storage import Row, Stored
@@ -24,10 +25,10 @@ def _power(a: float) -> str:
 
 
 def points(p: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """Return the scan over sigma sqrt(a d); each chain starts at the mode r = d^(1/a)."""
+    """Return the scan over sigma sqrt(a d)."""
     dim, steps = p["powers"]["dim"], p["powers"]["steps"]
     return [
-        scan_point(_power(a), dim, x / math.sqrt(a * dim), steps, start=dim ** (1 / a), exponent=a)
+        scan_point(_power(a), dim, x / math.sqrt(a * dim), steps, exponent=a)
         for a in p["powers"]["exponents"]
         for x in log_grid(p["powers"]["sigmas"])
     ]
@@ -59,7 +60,8 @@ def _power_rows(stored: Stored) -> list[Row]:
         least = minimum_row(
             target, [row for row in scan if row["exponent"] == a], grid="claims.powers.sigmas"
         )
-        rows.append({"exponent": a, "dim": dim, **least, "exact_std_z": _std_z(target)})
+        more = {"exact_std_z": _std_z(target), "potential": _power(a)}
+        rows.append({"exponent": a, "dim": dim, **least, **more})
     return rows
 
 
@@ -73,7 +75,7 @@ def _chain_row(stored: Stored, name: str) -> Row:
     jumps, squares = np.diff(radius) ** 2 / 2, (radius[1:] - estimate.mean) ** 2
     ratio = jumps.mean() / squares.mean()
     linearised = gamma_method((jumps - ratio * squares) / squares.mean())
-    return {
+    row = {
         "dim": dim,
         "sigma": sigma,
         "tau_int": estimate.tau_int,
@@ -85,7 +87,10 @@ def _chain_row(stored: Stored, name: str) -> Row:
         "acceptance": moves.mean,
         "acceptance_error": moves.error,
         "exact_acceptance": exact.acceptance.value,
+        "potential": _GAUSSIAN,
     }
+    compared = {name: f"exact_{name}" for name in ("tau_int", "correlation", "acceptance")}
+    return with_doubts(row, [*estimate.warnings, *misses(row, compared)])
 
 
 def _other_steps(dim: int, best: float) -> Row:
