@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 
 from benchmarks import database, efficiency, targets
-from radial_updates._core.funnel import NO_FUNNEL
-from radial_updates._core.plan import INDEPENDENT, SLICE, TRAJECTORY
-from radial_updates._warmup import ellipse, frames, marginals, moves, survey
+from radial_updates._sampler.core.funnel import NO_FUNNEL
+from radial_updates._sampler.core.plan import INDEPENDENT, SLICE, TRAJECTORY
+from radial_updates._sampler.warmup import ellipse, frames, marginals, moves, survey
 
 #: Only posteriors that take less CPU time than this are run again for each part.
 SECONDS = 3

@@ -8,7 +8,7 @@ import pandas as pd
 
 from benchmarks import database
 from benchmarks.harness import Row
-from radial_updates._drawing import style
+from radial_updates._cli.drawing import style
 
 SAMPLERS = {"ours": database.ours, "Stan": database.stan, "nutpie": database.nutpie_low_rank}
 RATES = {"per evaluation": "evaluations", "per CPU second": "seconds"}

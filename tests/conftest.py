@@ -8,7 +8,7 @@ settings.load_profile("seeded")
 @pytest.fixture
 def plant_jacobian(monkeypatch):
     """Return a function that gives the compiled walk a faulty ln|det J|, for this test only."""
-    from radial_updates._radial import target, walk
+    from radial_updates._radius import target, walk
 
     def plant(log_jacobian):
         monkeypatch.setattr(target, "log_jacobian", log_jacobian)

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from radial_updates import HMC, Radial, Run, sample
-from radial_updates._chains.chains import tally
-from radial_updates._chains.composed import ComposedChains
-from radial_updates._sampling.sample import sample_model
-from radial_updates._sampling.updates import as_step
+from radial_updates._sampler.chains.chains import tally
+from radial_updates._sampler.chains.composed import ComposedChains
+from radial_updates._sampler.sample import sample_model
+from radial_updates._sampler.updates import as_step
 from scripts.common.models import Model
 from scripts.common.storage import Array
 

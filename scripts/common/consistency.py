@@ -6,10 +6,10 @@ from contextlib import contextmanager
 from typing import Any
 
 from radial_updates._errors import InputError
-from radial_updates._radial.formula import parse
-from radial_updates._radial.target import make_target
-from radial_updates._recipe.doubts import doubts_before
-from radial_updates._recipe.tails import check_law, choose_substitution
+from radial_updates._radius.formula import parse
+from radial_updates._radius.recipe.doubts import doubts_before
+from radial_updates._radius.recipe.tails import check_law, choose_substitution
+from radial_updates._radius.target import make_target
 
 
 def check_walk(key: str, walk: Mapping[str, Any]) -> None:

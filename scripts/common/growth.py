@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from radial_updates._radial.formula import parse
+from radial_updates._radius.formula import parse
 
 
 def growth_exponent(potential: str, dim: int) -> float:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from radial_updates import Estimate, gamma_method
-from radial_updates._recipe.profiles import Axis, histogram, tail_test
+from radial_updates._radius.recipe.profiles import Axis, histogram, tail_test
 from radial_updates.exact import Law
 from scripts.common.reliability import miss, with_doubts
 from scripts.common.storage import Array, Row

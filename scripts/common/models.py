@@ -7,8 +7,8 @@ import numba
 import numpy as np
 from numpy.typing import ArrayLike
 
-from radial_updates._model.model import NativeModel
-from radial_updates._model.request import CONTEXT, SIGNATURE, as_pointer, unpack
+from radial_updates._sampler.model.model import NativeModel
+from radial_updates._sampler.model.request import CONTEXT, SIGNATURE, as_pointer, unpack
 from scripts.common.storage import Array
 
 

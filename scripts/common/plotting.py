@@ -6,10 +6,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from radial_updates._drawing import style
-from radial_updates._drawing.panels import draw_density, draw_histogram, draw_scan
+from radial_updates._cli.drawing import style
+from radial_updates._cli.drawing.panels import draw_density, draw_histogram, draw_scan
 from radial_updates._errors import InputError
-from radial_updates._radial.typeset import typeset
+from radial_updates._radius.typeset import typeset
 from radial_updates._storage.store import REBUILD_ADVICE
 from radial_updates._storage.tables import read_table
 from scripts.common.step import Step

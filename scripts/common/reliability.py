@@ -7,7 +7,7 @@ from pathlib import Path
 
 from scipy.special import bdtrc
 
-from radial_updates._recipe.reliability import SEPARATOR, miss, misses, with_doubts
+from radial_updates._radius.recipe.reliability import SEPARATOR, miss, misses, with_doubts
 from radial_updates._storage.tables import Row
 
 __all__ = [

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from radial_updates._errors import InputError
-from radial_updates._exact.law import radial_law
-from radial_updates._radial.proposals import Proposal, as_proposal
-from radial_updates._radial.target import Target, make_target
-from radial_updates._radial.walk import Chain, generator, walk
+from radial_updates._radius.exact.law import radial_law
+from radial_updates._radius.proposals import Proposal, as_proposal
+from radial_updates._radius.target import Target, make_target
+from radial_updates._radius.walk import Chain, generator, walk
 from radial_updates._types import Array
 from scripts.common.streams import stream
 

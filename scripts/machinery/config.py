@@ -13,7 +13,7 @@ import yaml
 from jsonschema import Draft202012Validator, FormatChecker, ValidationError
 
 from radial_updates._errors import InputError
-from radial_updates._radial.formula import parse
+from radial_updates._radius.formula import parse
 from radial_updates._storage.settings import merged, read_settings
 from scripts.common.consistency import check_studies
 from scripts.machinery.experiments import EXPERIMENTS, spec

@@ -11,14 +11,14 @@ if TYPE_CHECKING:
     from radial_updates._analysis.derived import gamma_derived
     from radial_updates._analysis.gamma import Estimate, gamma_method
     from radial_updates._errors import InputError
-    from radial_updates._radial.substitutions import Substitution
-    from radial_updates._radial.walk import Chain
-    from radial_updates._recipe.sample_radius import sample_radius
-    from radial_updates._sampling.compose import compose
-    from radial_updates._sampling.radial_update import radial_update
-    from radial_updates._sampling.run import Run
-    from radial_updates._sampling.sample import sample
-    from radial_updates._sampling.updates import HMC, Radial
+    from radial_updates._radius.recipe.sample_radius import sample_radius
+    from radial_updates._radius.substitutions import Substitution
+    from radial_updates._radius.walk import Chain
+    from radial_updates._sampler.compose import compose
+    from radial_updates._sampler.radial_update import radial_update
+    from radial_updates._sampler.run import Run
+    from radial_updates._sampler.sample import sample
+    from radial_updates._sampler.updates import HMC, Radial
 
 __version__ = "1.0.0"
 
@@ -40,19 +40,19 @@ __all__ = [
 
 # Names load on first use, so that the command line and plot jobs never pay for numba.
 _HOMES = {
-    "Chain": "_radial.walk",
+    "Chain": "_radius.walk",
     "Estimate": "_analysis.gamma",
-    "HMC": "_sampling.updates",
+    "HMC": "_sampler.updates",
     "InputError": "_errors",
-    "Radial": "_sampling.updates",
-    "Run": "_sampling.run",
-    "Substitution": "_radial.substitutions",
-    "compose": "_sampling.compose",
+    "Radial": "_sampler.updates",
+    "Run": "_sampler.run",
+    "Substitution": "_radius.substitutions",
+    "compose": "_sampler.compose",
     "gamma_derived": "_analysis.derived",
     "gamma_method": "_analysis.gamma",
-    "radial_update": "_sampling.radial_update",
-    "sample": "_sampling.sample",
-    "sample_radius": "_recipe.sample_radius",
+    "radial_update": "_sampler.radial_update",
+    "sample": "_sampler.sample",
+    "sample_radius": "_radius.recipe.sample_radius",
 }
 
 

@@ -6,26 +6,26 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 from radial_updates._arrays import per_coordinate
-from radial_updates._core.affine import log_norm
 from radial_updates._errors import InputError, positive_number, whole_number
-from radial_updates._radial.acceptance import is_resolved
-from radial_updates._radial.proposals import as_proposal
-from radial_updates._radial.step import default_sigma, radial_proposal
-from radial_updates._radial.substitutions import Substitution, as_substitution
+from radial_updates._radius.acceptance import is_resolved
+from radial_updates._radius.proposals import as_proposal
+from radial_updates._radius.step import default_sigma, radial_proposal
+from radial_updates._radius.substitutions import Substitution, as_substitution
+from radial_updates._sampler.core.affine import log_norm
 
 try:
     import jax
     import jax.numpy as jnp
     from blackjax.base import SamplingAlgorithm
 
-    from radial_updates._hosts.states import (
+    from radial_updates._sampler.hosts.states import (
         floats_of,
         handed_to,
         moved_blindly,
         position_of,
         refuse_if,
     )
-    from radial_updates._hosts.traced import traced
+    from radial_updates._sampler.hosts.traced import traced
 except ImportError as error:
     raise ImportError("radial_updates.blackjax needs the extra radial-updates[jax]") from error
 

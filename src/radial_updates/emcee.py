@@ -8,15 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from radial_updates._arrays import per_coordinate
-from radial_updates._core.affine import log_norm
 from radial_updates._errors import InputError, positive_number
-from radial_updates._hosts.extent import Extent, survey
-from radial_updates._hosts.walkers import Bulk, evaluate
-from radial_updates._model.faults import shown
-from radial_updates._radial.acceptance import acceptance_probability
-from radial_updates._radial.proposals import as_proposal
-from radial_updates._radial.step import default_sigma, radial_proposal
-from radial_updates._radial.substitutions import Substitution, as_substitution
+from radial_updates._radius.acceptance import acceptance_probability
+from radial_updates._radius.proposals import as_proposal
+from radial_updates._radius.step import default_sigma, radial_proposal
+from radial_updates._radius.substitutions import Substitution, as_substitution
+from radial_updates._sampler.core.affine import log_norm
+from radial_updates._sampler.hosts.extent import Extent, survey
+from radial_updates._sampler.hosts.walkers import Bulk, evaluate
+from radial_updates._sampler.model.faults import shown
 from radial_updates._types import Array
 
 __all__ = ["RadialMove"]

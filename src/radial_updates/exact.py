@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from radial_updates._errors import InputError, one_of, positive_number, whole_number
-from radial_updates._exact import approach
-from radial_updates._exact.approach import Drift
-from radial_updates._exact.cells import STEP_LAWS, Exact, energy
-from radial_updates._exact.law import Law, radial_law
-from radial_updates._exact.mixing import Mixing, Observable, mixing
-from radial_updates._radial.substitutions import Substitution
-from radial_updates._recipe.tails import suited_target
-from radial_updates._recipe.tuning import has_variance, tune
+from radial_updates._radius.exact import approach
+from radial_updates._radius.exact.approach import Drift
+from radial_updates._radius.exact.cells import STEP_LAWS, Exact, energy
+from radial_updates._radius.exact.law import Law, radial_law
+from radial_updates._radius.exact.mixing import Mixing, Observable, mixing
+from radial_updates._radius.recipe.tails import suited_target
+from radial_updates._radius.recipe.tuning import has_variance, tune
+from radial_updates._radius.substitutions import Substitution
 from radial_updates._types import Array
 
 __all__ = ["Drift", "Exact", "Law", "Mixing", "Walk", "law"]

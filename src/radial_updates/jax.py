@@ -6,14 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from radial_updates._errors import InputError
-from radial_updates._model.functions import Potential
-from radial_updates._radial.substitutions import Substitution
-from radial_updates._sampling.run import Run
-from radial_updates._sampling.sample import sample_model
-from radial_updates._sampling.start import shaped_starts
+from radial_updates._radius.substitutions import Substitution
+from radial_updates._sampler.model.functions import Potential
+from radial_updates._sampler.run import Run
+from radial_updates._sampler.sample import sample_model
+from radial_updates._sampler.start import shaped_starts
 
 try:
-    from radial_updates._model.xla import JaxModel, refusing
+    from radial_updates._sampler.model.xla import JaxModel, refusing
 except ImportError as error:
     raise ImportError("radial_updates.jax needs: pip install 'radial-updates[jax]'") from error
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from radial_updates._arrays import per_coordinate
 from radial_updates._errors import InputError
-from radial_updates._hosts.translation import (
+from radial_updates._sampler.hosts.translation import (
     Reporter,
     Starter,
     Translation,
@@ -30,8 +30,8 @@ try:
     from numpyro import distributions, handlers, infer
     from numpyro.infer.util import compute_log_probs, constrain_fn, potential_energy
 
-    from radial_updates._hosts.posterior import Blocks, Settings, posterior
-    from radial_updates._model.xla import JaxModel, Rows, compiled, refusing
+    from radial_updates._sampler.hosts.posterior import Blocks, Settings, posterior
+    from radial_updates._sampler.model.xla import JaxModel, Rows, compiled, refusing
 except ImportError as error:
     raise ImportError("radial_updates.numpyro needs the extra radial-updates[numpyro]") from error
 

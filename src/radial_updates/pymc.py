@@ -10,7 +10,7 @@ import numpy as np
 
 from radial_updates._arrays import per_coordinate
 from radial_updates._errors import InputError
-from radial_updates._hosts.translation import (
+from radial_updates._sampler.hosts.translation import (
     Reporter,
     Starter,
     Translation,
@@ -21,7 +21,7 @@ from radial_updates._hosts.translation import (
     not_finite,
     split,
 )
-from radial_updates._model.functions import PointModel
+from radial_updates._sampler.model.functions import PointModel
 from radial_updates._types import Array
 
 try:
@@ -38,7 +38,7 @@ try:
     from pytensor.gradient import NullTypeGradError
     from pytensor.tensor.rewriting.shape import ShapeFeature
 
-    from radial_updates._hosts.posterior import Blocks, Settings, posterior
+    from radial_updates._sampler.hosts.posterior import Blocks, Settings, posterior
 except ImportError as error:
     raise ImportError("radial_updates.pymc needs the extra radial-updates[pymc]") from error
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from radial_updates._arrays import per_coordinate
 from radial_updates._errors import InputError
-from radial_updates._hosts.translation import (
+from radial_updates._sampler.hosts.translation import (
     Reporter,
     Starter,
     Translation,
@@ -19,14 +19,14 @@ from radial_updates._hosts.translation import (
     check_latent,
     given_values,
 )
-from radial_updates._model.stan import constrain, native
+from radial_updates._sampler.model.stan import constrain, native
 from radial_updates._types import Array
 
 try:
     import bridgestan
     import stanio
 
-    from radial_updates._hosts.posterior import Blocks, Settings, posterior
+    from radial_updates._sampler.hosts.posterior import Blocks, Settings, posterior
 except ImportError as error:
     raise ImportError("radial_updates.stan needs the extra radial-updates[stan]") from error
 

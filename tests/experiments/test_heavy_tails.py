@@ -3,7 +3,7 @@ import pytest
 from scipy import signal
 
 import radial_updates as ru
-from radial_updates._radial.formula import parse
+from radial_updates._radius.formula import parse
 from scripts.common.chains import composed, sample_for
 from scripts.common.efficiency import (
     effective_draws,

@@ -32,7 +32,11 @@ def test_it_imports_nothing_private_and_no_other_experiment(experiment):
 
 @pytest.mark.parametrize(
     "line",
-    ["from radial_updates import _types", "import radial_updates._exact.law", "import scripts.b.c"],
+    [
+        "from radial_updates import _types",
+        "import radial_updates._radius.exact.law",
+        "import scripts.b.c",
+    ],
 )
 def test_the_check_sees_a_planted_import(line):
     assert foreign_imports(line, "a")

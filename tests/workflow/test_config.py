@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from radial_updates import InputError
-from radial_updates._radial.substitutions import SUBSTITUTIONS
+from radial_updates._radius.substitutions import SUBSTITUTIONS
 from scripts.common.grids import log_grid, scan_dims
 from scripts.machinery.budget import cost
 from scripts.machinery.config import load_config

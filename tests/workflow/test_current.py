@@ -102,8 +102,8 @@ def test_a_damaged_record_vouches_for_nothing(run, text):
         ("scripts/fig1_histograms/plot.py", ["plot"]),
         ("scripts/fig2_diffusive_failure/plot.py", []),
         ("src/radial_updates/_analysis/window.py", ["analyse"]),
-        ("src/radial_updates/_drawing/journal.mplstyle", ["plot"]),
-        ("src/radial_updates/_radial/kernel.py", ["simulate"]),
+        ("src/radial_updates/_cli/drawing/journal.mplstyle", ["plot"]),
+        ("src/radial_updates/_radius/kernel.py", ["simulate"]),
     ],
 )
 def test_a_source_counts_for_the_jobs_that_read_it(run, moved, monkeypatch, path, stages):

@@ -42,7 +42,7 @@ SETTINGS = [(1, 40), (1, 12), (9, 40)]
 #: An edit that keeps the file's size, and the stage whose outputs it changes.
 EDITS = {
     "scripts/common/walks.py": ("replica: int = 0", "replica: int = 1", "fig1_simulate"),
-    "src/radial_updates/_drawing/journal.mplstyle": ("dpi: 200", "dpi: 100", "fig1_plot"),
+    "src/radial_updates/_cli/drawing/journal.mplstyle": ("dpi: 200", "dpi: 100", "fig1_plot"),
 }
 
 

@@ -85,7 +85,7 @@ def test_a_truncated_chain_and_then_a_full_disk(finished, undisturbed):
 def test_jobs_that_compile_at_once_leave_a_sound_cache(tmp_path):
     script = """if True:
         import hashlib, sys
-        from radial_updates._radial.kernel import metropolis
+        from radial_updates._radius.kernel import metropolis
         from scripts.common.walks import run_walk
         print(flush=True)
         sys.stdin.read()

@@ -79,7 +79,7 @@ def test_the_wheel_holds_the_workflow_and_no_litter(wheel):
     files = [ROOT / "envs/environment.yaml", *(p for each in patterns for p in ROOT.glob(each))]
     expected = {f"_workflow/{path.relative_to(ROOT)}" for path in files}
     assert {name for name in names if name.startswith("_workflow/")} == expected
-    assert {"py.typed", "_drawing/journal.mplstyle"} <= names
+    assert {"py.typed", "_cli/drawing/journal.mplstyle"} <= names
 
 
 def test_the_wheel_runs_the_whole_workflow(wheel, tmp_path):

@@ -1,1 +1,1 @@
-"""Statistics of Markov chains: arrays in, immutable results out."""
+"""Wolff's analysis of Markov chains, and the readers of their files. It knows no sampler."""

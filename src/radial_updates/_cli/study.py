@@ -55,16 +55,16 @@ def _constant(text: str) -> tuple[str, float]:
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    from radial_updates._recipe.tails import check_law
+    from radial_updates._radius.recipe.tails import check_law
 
     # Refuse a typo or an improper law before the slow imports.
     formula = check_law(arguments.formula, arguments.dim, arguments.geometry, dict(arguments.set))
 
     import numpy as np
 
-    from radial_updates._drawing.study import draw_study
-    from radial_updates._drawing.style import save_figure
-    from radial_updates._recipe.study import study
+    from radial_updates._cli.drawing.study import draw_study
+    from radial_updates._cli.drawing.style import save_figure
+    from radial_updates._radius.recipe.study import study
 
     found = study(formula, arguments.dim, arguments.steps, arguments.seed, arguments.geometry)
     found.write(arguments.out)

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from radial_updates._cli.main import main
-from tests.readers.samples import write
+from tests.analysis.readers.samples import write
 
 
 @pytest.fixture

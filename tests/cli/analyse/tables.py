@@ -5,7 +5,7 @@ import pytest
 
 from radial_updates import gamma_method
 from tests.analysis.processes import ar1
-from tests.readers.samples import lines_of
+from tests.analysis.readers.samples import lines_of
 
 # Three components, of two chains each.
 SERIES = np.array([[ar1(0.5, 300, [k, c]) + 2 * k for c in (0, 1)] for k in range(3)]).round(6)

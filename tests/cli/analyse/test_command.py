@@ -12,11 +12,11 @@ import numpy as np
 import pytest
 
 from radial_updates import gamma_method
+from radial_updates._analysis.readers import chain, source
 from radial_updates._analysis.window import WINDOW_FACTOR
 from radial_updates._cli.main import main
-from radial_updates._readers import chain, source
 from tests.analysis.processes import ar1
-from tests.readers.samples import CSV, cobaya_txt, lines_of, stan_csv, text_of, write
+from tests.analysis.readers.samples import CSV, cobaya_txt, lines_of, stan_csv, text_of, write
 
 X, Y = ar1(0.5, 400, seed=1), ar1(0.5, 400, seed=2)
 ROWS = lines_of(np.column_stack([X, Y]), spelling="{:.17g}")

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from tests.analysis.readers.samples import text_of, write
 from tests.cli.analyse.tables import SERIES, STEPS, X, Y, Z, assert_holds, notes_of, rows
-from tests.readers.samples import text_of, write
 
 WEIGHTS = np.exp(3 * Y)
 

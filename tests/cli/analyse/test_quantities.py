@@ -9,8 +9,8 @@ import pytest
 from radial_updates import gamma_derived, gamma_method
 from radial_updates._cli.main import main
 from tests.analysis.processes import ar1
+from tests.analysis.readers.samples import lines_of, text_of, write
 from tests.cli.analyse.tables import STEPS, X, Y, Z, notes_of, rows
-from tests.readers.samples import lines_of, text_of, write
 
 M = ar1(0.5, 4000, seed=5)
 M2 = M**2

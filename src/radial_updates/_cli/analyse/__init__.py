@@ -63,7 +63,7 @@ def register(subparsers: Any) -> None:
 
 def _run(arguments: argparse.Namespace) -> int:
     from radial_updates._cli.analyse import command, output
-    from radial_updates._radial.tokens import FormulaError
+    from radial_updates._radius.tokens import FormulaError
 
     try:
         return command.run(arguments)

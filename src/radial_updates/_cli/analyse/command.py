@@ -7,18 +7,24 @@ from collections.abc import Collection
 from dataclasses import fields
 from pathlib import Path
 
+from radial_updates._analysis.readers.chain import (
+    MAX_VALUES,
+    Dialect,
+    check_limit,
+    check_size,
+    listed,
+)
+from radial_updates._analysis.readers.read import read_chain
+from radial_updates._analysis.readers.source import STDIN
+from radial_updates._analysis.readers.stacked import unstack
+from radial_updates._analysis.readers.weights import names_weights, refuse_weighted
 from radial_updates._analysis.replicas import SHORTEST
 from radial_updates._cli.analyse import quantities
 from radial_updates._cli.analyse.output import print_notes, print_refusals, print_results
 from radial_updates._cli.analyse.results import Method, Result, analyse_column
 from radial_updates._cli.analyse.selection import Selection, find_column, find_columns, select
 from radial_updates._errors import InputError
-from radial_updates._radial.formula_of_columns import ColumnFormula
-from radial_updates._readers.chain import MAX_VALUES, Dialect, check_limit, check_size, listed
-from radial_updates._readers.read import read_chain
-from radial_updates._readers.source import STDIN
-from radial_updates._readers.stacked import unstack
-from radial_updates._readers.weights import names_weights, refuse_weighted
+from radial_updates._radius.formula_of_columns import ColumnFormula
 
 #: A very short table with more columns than this has probably been saved transposed.
 _WIDEST = 50

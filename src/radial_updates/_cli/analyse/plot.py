@@ -13,7 +13,14 @@ from radial_updates._analysis.gamma import Estimate, autocorrelation
 from radial_updates._analysis.window import relative_error
 from radial_updates._cli.analyse.output import printable
 from radial_updates._cli.analyse.results import Result
-from radial_updates._drawing.style import BLUE, EXACT, VERMILION, literal, new_figure, save_figure
+from radial_updates._cli.drawing.style import (
+    BLUE,
+    EXACT,
+    VERMILION,
+    literal,
+    new_figure,
+    save_figure,
+)
 from radial_updates._types import Array
 
 _MOST_ROWS = 12

@@ -7,18 +7,18 @@ import numpy as np
 
 from radial_updates._analysis.circle import circle_warnings
 from radial_updates._analysis.derived import Linearised, check_lengths, derived_estimate, linearise
+from radial_updates._analysis.readers.chain import ChainFile, listed
+from radial_updates._analysis.readers.weights import names_logarithms
 from radial_updates._analysis.reweighting import Weights, linearise_reweighted, weights_from_logs
 from radial_updates._cli.analyse.results import Method, Result, circle_of, replicas_of
 from radial_updates._cli.analyse.selection import Selection, find_column
 from radial_updates._errors import InputError
-from radial_updates._radial.formula_of_columns import (
+from radial_updates._radius.formula_of_columns import (
     ColumnFormula,
     column_itself,
     parse_definition,
     parse_expression,
 )
-from radial_updates._readers.chain import ChainFile, listed
-from radial_updates._readers.weights import names_logarithms
 from radial_updates._types import Array
 
 

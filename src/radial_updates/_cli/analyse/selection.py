@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from radial_updates._analysis.readers.cells import is_number
+from radial_updates._analysis.readers.chain import ChainFile, Column, excerpt, listed
+from radial_updates._analysis.readers.clock import broken_counters
+from radial_updates._analysis.readers.weights import as_repeats, possible_repeats
 from radial_updates._analysis.replicas import SHORTEST
 from radial_updates._errors import InputError
-from radial_updates._readers.cells import is_number
-from radial_updates._readers.chain import ChainFile, Column, excerpt, listed
-from radial_updates._readers.clock import broken_counters
-from radial_updates._readers.weights import as_repeats, possible_repeats
 from radial_updates._types import Array
 
 

@@ -1,1 +1,0 @@
-"""The radius alone: formulas, substitutions, proposals and the compiled walk."""

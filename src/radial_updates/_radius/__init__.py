@@ -1,0 +1,1 @@
+"""The paper itself, for a radius alone: formulas, substitutions, proposals and the walk."""

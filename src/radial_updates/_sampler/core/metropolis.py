@@ -1,0 +1,116 @@
+"""What all moves share: the call of the model, the decision, and the tuning of a step size."""
+
+import sys
+
+import numpy as np
+
+from radial_updates._radius.acceptance import is_resolved
+from radial_updates._sampler.core.compiler import inlined, inner
+from radial_updates._sampler.core.state import KEPT_FAILURES, Batch, Points, Record, Records, State
+from radial_updates._sampler.core.vectors import assign, is_finite, largest
+from radial_updates._sampler.model.request import (
+    COUNT,
+    DIM,
+    FUNCTION,
+    GRADIENTS,
+    POINTS,
+    STATUS,
+    VALUES,
+    call,
+)
+from radial_updates._types import Array
+
+#: Beyond this size x^2 overflows, so V = +inf there is a failure, not the end of the support.
+SQUARE_OVERFLOWS = 1e150
+_EPSILON = sys.float_info.epsilon
+inner(is_resolved)
+
+
+@inlined
+def evaluate(batch: Batch, points: Points, moves: Records, slopes: Array, both: int = 0) -> None:
+    """Call the model once for all points that are wanted, and count that in their chains' moves.
+
+    It finds their V, or NaN for a failure. If ``slopes`` has rows, it finds dV/dx instead, or zero
+    where there is none: HMC is exact with any force that depends on x alone. Unless ``both`` is 0,
+    it finds V as well, and the two count as that many evaluations.
+    """
+    request, count, valued = batch.request, 0, both > 0 or not len(slopes)
+    if request[STATUS]:
+        return
+    for row in range(len(points.at)):
+        point = points.at[row]
+        if point.wanted and len(slopes):
+            slopes[row, :] = 0.0
+        if point.wanted and not is_finite(points.x[row]):
+            point.value, point.wanted = np.nan, False
+        if point.wanted:
+            assign(batch.x[count], 1.0, points.x[row])
+            count += 1
+    if count:
+        request[DIM], request[COUNT] = batch.x.shape[1], count
+        request[POINTS] = batch.x.ctypes.data
+        request[VALUES] = batch.values.ctypes.data if valued else 0
+        request[GRADIENTS] = batch.slopes.ctypes.data if len(slopes) else 0
+        request[STATUS] = call(request[FUNCTION], request.ctypes.data)
+    for row in range(len(points.at) - 1, -1, -1):
+        if points.at[row].wanted:
+            count -= 1
+            moves[row % len(moves)].evaluations += max(both, 1)
+            if valued:
+                points.at[row].value = _meaning(batch.values[count], points.x[row])
+            if len(slopes) and is_finite(batch.slopes[count]):
+                assign(slopes[row], 1.0, batch.slopes[count])
+
+
+@inner
+def _meaning(value: float, x: Array) -> float:
+    if value == -np.inf or (value == np.inf and largest(x) > SQUARE_OVERFLOWS):
+        return np.nan
+    return value
+
+
+@inner
+def decide(state: State, chain: int, move: Record, new: Points, row: int, slack: float) -> float:
+    """Accept a proposal if -ln of its Metropolis ratio is below the slack, an exponential number.
+
+    Returns the chance that it had, with a minus sign if it was rejected. One that was given up
+    before the call of the model is not ``wanted``.
+    """
+    here, there = state.now.at[chain], new.at[row]
+    if np.isnan(there.value):
+        kept = state.failed[chain, move.failures % KEPT_FAILURES]
+        assign(kept[0], 1.0, state.now.x[chain])
+        assign(kept[1], 1.0, new.x[row])
+        move.failures += 1
+    if not there.wanted:
+        return 0.0
+    move.blocked += there.value == np.inf
+    log_weight = there.log_weight + there.log_volume - here.log_volume
+    change = there.value - here.value - log_weight
+    rounding = _EPSILON * (abs(there.value) + abs(here.value) + abs(log_weight))
+    if not (abs(change) < np.inf and is_resolved(change, rounding)):
+        return 0.0
+    chance = np.exp(-max(change, 0.0))
+    if change - (there.height - here.height) >= slack:
+        return -chance
+    assign(state.now.x[chain], 1.0, new.x[row])
+    assign(state.now.direction[chain], 1.0, new.direction[row])
+    here.log_radius, here.value = there.log_radius, there.value
+    here.log_volume, here.height = there.log_volume, there.height
+    move.accepted += 1
+    return max(chance, _EPSILON)
+
+
+@inner
+def tune(move: Record, chance: float) -> None:
+    """Grow the step after a chance of acceptance above the goal, and shrink it after one below.
+
+    This is stochastic approximation on ln(size). The gain falls only when the error changes sign,
+    so a size that is wrong by orders of magnitude is corrected at full speed.
+    """
+    if move.goal > 0:
+        error = chance - move.goal
+        move.turns += (error > 0) != (move.error > 0)
+        move.error = error
+        size = move.step * np.exp(2 * error / (move.turns + 2) ** 0.75)
+        move.step = min(max(size, move.least), move.most)

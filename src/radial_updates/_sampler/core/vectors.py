@@ -1,0 +1,54 @@
+"""Operations on vectors that write into a given one."""
+
+import numpy as np
+
+from radial_updates._sampler.core.compiler import inlined, inner, summing
+from radial_updates._types import Array
+
+
+@summing
+def dot(first: Array, second: Array) -> float:
+    """Return the scalar product, over the length of the first."""
+    total = 0.0
+    for i in range(first.size):
+        total += first[i] * second[i]
+    return total
+
+
+@inlined
+def assign(out: Array, factor: float, vector: Array) -> None:
+    """out = factor vector."""
+    for i in range(out.size):
+        out[i] = factor * vector[i]
+
+
+@summing
+def add(out: Array, factor: float, vector: Array) -> None:
+    """out += factor vector."""
+    for i in range(out.size):
+        out[i] += factor * vector[i]
+
+
+@inner
+def normalise(vector: Array) -> None:
+    """Bring a vector to length 1."""
+    assign(vector, 1 / np.sqrt(dot(vector, vector)), vector)
+
+
+@summing
+def is_finite(vector: Array) -> bool:
+    """Tell whether all elements are, without a branch for each."""
+    total = 0.0
+    for i in range(vector.size):
+        total += 0.0 * vector[i]
+    return total == 0
+
+
+@inner
+def largest(vector: Array) -> float:
+    """Return the largest size of an element; a NaN counts as infinite."""
+    size = 0.0
+    for i in range(vector.size):
+        if not abs(vector[i]) <= size:
+            size = np.inf if np.isnan(vector[i]) else abs(vector[i])
+    return size

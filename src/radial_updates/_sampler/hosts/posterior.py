@@ -1,0 +1,117 @@
+"""Sample a translated model, and return ArviZ data."""
+
+import warnings
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from radial_updates._errors import InputError
+from radial_updates._names import listed
+from radial_updates._sampler.drive import generators
+from radial_updates._sampler.hosts.results import as_initvals, tabulate, to_arviz
+from radial_updates._sampler.hosts.starts import find_starts
+from radial_updates._sampler.hosts.translation import Translation, known_names
+from radial_updates._sampler.loose import Confined, Loose, confine
+from radial_updates._sampler.sample import sample_model
+
+Blocks: TypeAlias = Sequence[str | Sequence[str]]
+
+
+class Settings(NamedTuple):
+    """The arguments that all entries take."""
+
+    draws: int
+    chains: int
+    warmup: int
+    seed: int | np.random.Generator | None
+    initvals: Any
+    blocks: Blocks | None
+    var_names: Sequence[str] | None
+    log_likelihood: bool | str
+    progress: bool
+
+
+def posterior(host: Translation, settings: Settings) -> Any:
+    """Do all that the entries share."""
+    names = [name for group in host.coordinates.values() for name in group]
+    kept, terms = _wanted(host, settings.var_names, settings.log_likelihood)
+    (rng, stream), blocks = generators(settings.seed, 2), _spelled_out(settings.blocks, host)
+    starts, spent = find_starts(host, settings.initvals, settings.chains, rng)
+    report = host.reporter(kept + terms, int(rng.integers(2**31)))
+    example = report(starts[:1])
+    host.gaps.clear()
+    if host.dims or host.coords:  # Let ArviZ refuse them before the draws are made.
+        to_arviz(host, {name: one[None] for name, one in example.items()}, terms, {})
+
+    run_from = partial(sample_model, seed=stream, blocks=blocks, names=names)
+    model, starts, searched = confine(host.model, starts, host.precision, run_from)
+    run = run_from(
+        model,
+        starts,
+        draws=settings.draws,
+        warmup=settings.warmup,
+        progress=settings.progress,
+        shown=partial(as_initvals, host),
+    )
+
+    loose, added = Loose([], {}), np.zeros(())
+    if isinstance(model, Confined):
+        loose, added = model.loose, model.added(run.draws)
+    stats = {"lp": added - run.potential, "diverging": np.array(run.diverging)}
+    data = to_arviz(host, tabulate(host, report, example, run.draws), terms, stats)
+    doubts = _doubts([names[axis] for axis in loose.ignored], host.gaps)
+    for doubt in doubts:
+        warnings.warn(doubt, stacklevel=3)
+    plan = [run.plan]
+    if loose.angles:
+        plan.append(f"Angles, sampled over one turn: {listed([names[i] for i in loose.angles])}.")
+    if host.precision > np.finfo(float).eps:
+        plan.append("The model does not compile in 64 bits, so it was computed in 32.")
+    data.posterior.attrs.update(
+        evaluations=run.evaluations,
+        warmup_evaluations=run.warmup_evaluations + spent + searched,
+        plan="\n".join(plan),
+        warnings="\n".join([*run.warnings, *doubts]),
+    )
+    return data
+
+
+def _wanted(host: Translation, var_names: Any, log_likelihood: Any) -> tuple[list[str], list[str]]:
+    """Return the variables of the posterior, and the terms of the log-likelihood."""
+    if log_likelihood is True and not host.terms:
+        raise InputError("log_likelihood=True needs an observed variable, but the model has none")
+    asked = host.terms if log_likelihood is True else log_likelihood or []
+    terms = known_names("log_likelihood", asked, host.terms)
+    asked = host.variables if var_names is None else var_names
+    kept = [name for name in known_names("var_names", asked, host.variables) if name not in terms]
+    if not kept:
+        raise InputError("var_names must name at least one variable besides the log-likelihood")
+    return kept, terms
+
+
+def _doubts(ignored: Sequence[str], gaps: Sequence[str]) -> list[str]:
+    doubts = []
+    if ignored:
+        doubts.append(
+            f"The density ignores {listed(ignored)}, whose draws therefore mean nothing. The "
+            "other variables are not affected. Give it a prior, or take it out of the model."
+        )
+    if gaps:
+        doubts.append(
+            f"Some variables are NaN in {len(gaps)} draws, at which they could not be "
+            f"computed: {Counter(gaps).most_common(1)[0][0]}"
+        )
+    return doubts
+
+
+def _spelled_out(blocks: Blocks | None, host: Translation) -> list[list[str]] | None:
+    """Replace each variable's name by the names of its coordinates."""
+    if blocks is None:
+        return None
+    known = host.coordinates | {one: [one] for group in host.coordinates.values() for one in group}
+    groups = blocks if isinstance(blocks, list | tuple) else [blocks]
+    checked = (known_names("blocks", block, list(known)) for block in groups)
+    return [[one for name in block for one in known[name]] for block in checked]

@@ -1,0 +1,103 @@
+"""What an entry tells of a model with named variables. All the rest is shared."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from radial_updates._errors import InputError
+from radial_updates._names import listed
+from radial_updates._sampler.model.model import Model
+from radial_updates._types import Array
+
+Variables: TypeAlias = dict[str, Any]
+#: Uniform noise on (-1, 1) for each coordinate, and a generator -> a point at which to start.
+Starter: TypeAlias = Callable[[Array, np.random.Generator], Array]
+#: Rows of x -> the values of some variables, row by row.
+Reporter: TypeAlias = Callable[[Array], Variables]
+
+
+@dataclass
+class Translation:
+    """A model as a function of the flat vector x, which holds its unconstrained variables."""
+
+    #: V, with the Jacobians of the host's transforms.
+    model: Model
+    #: The names of each latent variable's coordinates, in the order of x.
+    coordinates: dict[str, list[str]]
+    #: The latent variables and those that are computed from them.
+    variables: list[str]
+    #: The names under which terms of the log-likelihood can be reported.
+    terms: list[str]
+    dims: Mapping[str, Sequence[str]]
+    coords: Mapping[str, Any]
+    #: ArviZ's groups that do not depend on the draws, such as ``observed_data``.
+    data: dict[str, Variables] = field(default_factory=dict)
+    #: The relative precision of V.
+    precision: float = float(np.finfo(float).eps)
+    #: For each draw at which a reporter gave NaN, the reason.
+    gaps: list[str] = field(default_factory=list)
+
+    def starter(self, given: Any) -> Starter:
+        """Return how the host's own sampler starts a chain from these ``initvals``."""
+        raise NotImplementedError
+
+    def blame(self, x: Array) -> str:
+        """Say why V is not finite at x."""
+        raise NotImplementedError
+
+    def reporter(self, names: Sequence[str], seed: int) -> Reporter:
+        """Return what computes these variables and terms."""
+        raise NotImplementedError
+
+
+def elements(shapes: Mapping[str, tuple[int, ...]]) -> dict[str, list[str]]:
+    """Return the names of each variable's elements, such as ``beta[0, 1]``."""
+    return {
+        name: [f"{name}{list(index) or ''}" for index in np.ndindex(shape)]
+        for name, shape in shapes.items()
+    }
+
+
+def split(x: Any, shapes: Mapping[str, tuple[int, ...]]) -> Variables:
+    """Return the flat vector, or rows of it, cut into variables."""
+    point, begin = {}, 0
+    for name, shape in shapes.items():
+        part = x[..., begin : (begin := begin + math.prod(shape))]
+        point[name] = part.reshape((*x.shape[:-1], *shape))
+    return point
+
+
+def known_names(argument: str, given: Any, known: Sequence[str]) -> list[str]:
+    """Return one name or several as a list. All must be those of variables."""
+    names = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    for name in names:
+        if not isinstance(name, str) or name not in known:
+            raise InputError(f"{argument} names {name!r}, but the variables are {listed(known)}")
+    return names
+
+
+def given_values(given: Any, known: Sequence[str]) -> Variables:
+    """Return one chain's ``initvals``, which must be a mapping from variables."""
+    if not isinstance(given, Mapping):
+        raise InputError(f"initvals must be a dict, or a list of one for each chain, not {given!r}")
+    return dict(zip(known_names("initvals", given, known), given.values(), strict=True))
+
+
+def check_latent(continuous: Sequence[str], discrete: Sequence[str] = ()) -> None:
+    """Raise an error unless there are latent variables, and all are continuous."""
+    if discrete:
+        raise InputError(
+            f"only continuous variables can be sampled, but {', '.join(discrete)} is discrete: "
+            "sum it out of the model, or pass its observed values"
+        )
+    if not continuous:
+        raise InputError("the model has no latent variable to sample")
+
+
+def not_finite(terms: Variables) -> str:
+    """Name the variables whose ln p is not finite."""
+    culprits = [name for name, term in terms.items() if not np.isfinite(term).all()]
+    return f"the log-probability of {listed(culprits) or 'the model'} is not finite"

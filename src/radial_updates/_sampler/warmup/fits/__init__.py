@@ -1,0 +1,1 @@
+"""Fit frames to draws, and measure how well each one fits."""

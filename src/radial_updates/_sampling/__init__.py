@@ -1,1 +1,0 @@
-"""``sample`` and ``compose``: check the input, warm up, draw, judge, and return a ``Run``."""

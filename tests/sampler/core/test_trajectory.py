@@ -1,0 +1,72 @@
+"""Trajectories are reversible, conserve energy to second order, and refine their steps."""
+
+import numpy as np
+import pytest
+
+from radial_updates._sampler.core.plan import TRAJECTORY
+from radial_updates._sampler.core.state import empty_work
+from radial_updates._sampler.core.trajectory import (
+    holds,
+    integrate,
+    kinetic,
+    launch,
+    log_radius_at,
+    refine,
+)
+from tests.laws import LAWS, funnel
+from tests.sampler.core.frames import chains_for
+
+LAW = LAWS["skewed"]
+#: A direction, ln r, and the velocity, whose part along the direction moves r.
+START = np.array([0.6, 0.0, 0.8]), 0.2, np.array([0.3, -1.1, 0.5])
+
+
+def flow(law, start, duration, steps):
+    """Return the end, its energy, the steps' refinement, and whether the same rule leads back."""
+    chains, work = chains_for(law, "trajectory", 1), empty_work(1, 3)
+    plan, now, moves = chains.plan, chains.state.now, chains.state.moves[TRAJECTORY]
+    now.direction[0], now.at["log_radius"], normal = start
+    flight, direction, velocity = work.flights[0], work.new.direction[0], work.velocity[0]
+    with chains.model.watching(), chains.batch(1) as batch:
+        launch(plan, now, work, 0, normal, duration, steps)
+        integrate(batch, plan, work, moves)
+        held = reversible = holds(velocity, flight)
+        if refined := not held:
+            held, reversible = refine(batch, plan, now, work, moves, 0, normal, duration, steps)
+        log_radius = log_radius_at(plan, flight.lift, 3)
+        x = plan.frame.points(np.exp(log_radius) * direction[None])[0]
+        energy = law.potential(x) - 3 * log_radius + kinetic(velocity, flight)
+    end = direction, log_radius, -(velocity + flight.pace * direction)
+    return end, energy, refined and held, reversible
+
+
+@pytest.mark.parametrize("steps", [1, 2, 9])
+def test_reversed_velocities_lead_back(steps):
+    end = flow(LAW, START, 0.05 * steps, steps)[0]
+    assert np.linalg.norm(end[0] - START[0]) > 0.02
+    back = flow(LAW, end, 0.05 * steps, steps)[0]
+    np.testing.assert_allclose(np.hstack(back), np.hstack(START), atol=1e-10)
+
+
+def test_half_the_step_gives_a_quarter_of_the_energy_error():
+    start = flow(LAW, START, 1e-12, 1)[1]
+    coarse, fine = (flow(LAW, START, 1.0, steps)[1] - start for steps in (100, 200))
+    assert coarse / fine == pytest.approx(4, rel=0.02)
+
+
+def test_a_long_trajectory_stays_on_the_sphere():
+    direction = flow(LAW, START, 20.0, 500)[0][0]
+    assert direction.dot(direction) == pytest.approx(1, abs=1e-14)
+
+
+def test_a_refined_trajectory_is_proposed_only_if_the_same_rule_leads_back():
+    rng, seen = np.random.default_rng(1), set()
+    for _ in range(200):
+        direction = rng.normal(size=3)
+        start = direction / np.linalg.norm(direction), rng.normal(-0.5, 0.5), rng.normal(size=3)
+        end, _, refined, reversible = flow(funnel(), start, 1.0, 2)
+        if refined:
+            back = flow(funnel(), end, 1.0, 2)[0]
+            assert np.allclose(np.hstack(back), np.hstack(start), atol=1e-4) == reversible
+            seen.add(bool(reversible))
+    assert seen == {True, False}
