@@ -14,7 +14,7 @@ import numpy as np
 
 from benchmarks import targets
 from benchmarks.targets import SEEDS, Density, gaussian, joined, student_product, student_t
-from radial_updates.jax import sample
+from radial_updates import jax, sample
 
 CASES = {
     "Gaussian, d = 100": gaussian(100),
@@ -34,6 +34,8 @@ CASES = {
     "Neal's funnel, d = 10": targets.funnel(10),
     "eight schools, non-centred": targets.eight_schools(),
     "eight schools, centred": targets.centred_schools(),
+    "5 Cauchy axes, rotated": targets.rotated(student_product(5, 1)),
+    "eight schools, non-centred, no gradient": targets.without_gradient(targets.eight_schools()),
 }
 
 
@@ -67,11 +69,14 @@ class Efficiency:
 
 
 def runs(density: Density, seeds: Iterable[int], **settings: Any) -> Iterator[Judged]:
-    potential = partial(density.potential, xp=jnp)
+    if density.differentiable:
+        sampler = partial(jax.sample, partial(density.potential, xp=jnp))
+    else:
+        sampler = partial(sample, density.potential)
     for seed in seeds:
         with warnings.catch_warnings(action="ignore"):
             x0 = targets.start(density, seed)
-            run = sample(potential, x0, seed=seed, progress=False, **settings)
+            run = sampler(x0, seed=seed, progress=False, **settings)
         if density.uniforms is None:
             yield Judged(run, np.nan, np.nan)
             continue

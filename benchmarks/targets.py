@@ -1,7 +1,7 @@
 """The densities on which the samplers are measured, and the measure of effective draws."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,8 @@ class Density:
     radius_squared: Callable[[np.ndarray], np.ndarray] = lambda x: np.sum(x * x, axis=-1)
     #: Points -> numbers that are each uniform on (0, 1) under the exact law, where that is known.
     uniforms: Callable[[np.ndarray], np.ndarray] | None = None
+    #: If not, ``sample`` is measured on the potential alone.
+    differentiable: bool = True
 
 
 def _placement(dim: int) -> tuple[np.ndarray, np.ndarray]:
@@ -112,6 +114,11 @@ def rotated(density: Density) -> Density:
         lambda x, xp=np: density.potential(x @ rotation, xp),
         uniforms=lambda x: density.uniforms(x @ rotation),
     )
+
+
+def without_gradient(density: Density) -> Density:
+    """The same law as a black box, which gives V and nothing else."""
+    return replace(density, gradient=None, differentiable=False)
 
 
 def funnel(dim: int) -> Density:
