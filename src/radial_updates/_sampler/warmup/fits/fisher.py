@@ -1,4 +1,4 @@
-"""Learn a centre and a shape from draws and their gradients, by the Fisher divergence.
+"""Learn a centre and a shape from draws x and their gradients g, by the Fisher divergence.
 
 The normal law that is closest in it has a covariance S with S Cov(g) S = Cov(x), and the mean
 <x> - S <g> (Seyboldt et al., 2026). For a normal target that is exact with any d + 1 points, even
@@ -8,95 +8,149 @@ if a chain has not yet mixed.
 import numpy as np
 
 from radial_updates._sampler.core.affine import Affine, diagonal, log_norm
-from radial_updates._sampler.warmup.fits.ellipse import with_unit_radius
-from radial_updates._types import Array
+from radial_updates._sampler.warmup.fits.ellipse import (
+    beyond_core,
+    finite_log_radii,
+    with_unit_radius,
+)
+from radial_updates._sampler.warmup.fits.settings import DEFAULT, FitSettings
+from radial_updates._types import Array, Numeric
 
-#: In more dimensions than this, axes are sought among so many longest and so many stiffest ones.
-_MOST_DENSE, _RANK = 128, 16
-#: Each axis costs time. One whose ln(stretch) is below this, or twice this in many dimensions, is
-#: left out, as long as all those together add no more than this share to the divergence.
-_WEAK, _SHARE = 0.2, 0.1
+#: This share of a covariance's trace is added to its diagonal, so that it is positive definite.
+_JITTER = 1e-10
 
 
-def fit_to_gradients(frame: Affine, draws: Array, slopes: Array) -> Affine:
+def fit_to_gradients(
+    frame: Affine, draws: Array, gradients: Array, settings: FitSettings = DEFAULT
+) -> Affine:
     """Return the frame in which the draws are centred and round. The given one only weighs them.
 
     On an elliptical law with heavy tails the gradient is linear in x but for a factor that depends
     on r. A second pass takes that out, and is then exact for these laws too.
     """
-    first = _closest(draws, slopes, _weights(log_norm(frame.whiten(draws))))
-    y, by_y = first.whiten(draws), first.stretched(slopes * first.scales)
-    log_radii = np.fmax(log_norm(y), -745.0)
-    factors, weights = np.nan_to_num(np.exp(log_radii - log_norm(by_y))), _weights(log_radii)
-    scales = first.scales * _balance(weights[:, None] * y, (weights * factors)[:, None] * by_y)
-    return with_unit_radius(_closest(draws, factors[:, None] * slopes, weights, scales), draws)
+    weights = _weights(finite_log_radii(frame.whiten(draws)), settings)
+    first = _closest_normal(draws, gradients, weights, None, settings)
+
+    y = first.whiten(draws)
+    y_gradients = first.stretched(gradients * first.scales)
+    log_radii = finite_log_radii(y)
+    weights = _weights(log_radii, settings)
+    # These factors make each gradient as long as its y, as it is for a standard normal law.
+    factors = np.nan_to_num(np.exp(log_radii - log_norm(y_gradients)))
+    widths = _closest_widths(weights[:, None] * y, (weights * factors)[:, None] * y_gradients)
+    scales = first.scales * widths
+    second = _closest_normal(draws, factors[:, None] * gradients, weights, scales, settings)
+    return with_unit_radius(second, draws)
 
 
-def _weights(log_radii: Array) -> Array:
-    """Return the factors that make all draws about equally large, but those of the core."""
-    log_radii, low = np.fmax(log_radii, -745.0), len(log_radii) // 10
-    weights = np.exp(-0.5 * np.logaddexp(0, 2 * (log_radii - np.partition(log_radii, low)[low])))
+def _weights(log_radii: Array, settings: FitSettings) -> Array:
+    """Return factors in proportion to 1 / sqrt(r^2 + r_core^2), whose squares sum to 1.
+
+    They make all draws outside the core about equally large, so that no far one dominates.
+    """
+    weights = np.exp(-0.5 * np.logaddexp(0, 2 * beyond_core(log_radii, settings)))
     return weights / np.linalg.norm(weights)
 
 
-def _balance(x: Array, g: Array) -> Array:
-    """Return for each column the standard deviation that is closest."""
+def _closest_widths(x: Array, g: Array) -> Array:
+    """Return sqrt(|x| / |g|) of each column, which is the width of the closest normal law."""
     return np.exp((log_norm(x.T) - log_norm(g.T)) / 2)
 
 
-def _closest(draws: Array, slopes: Array, weights: Array, scales: Array | None = None) -> Affine:
-    middle, pull = weights**2 @ draws, weights**2 @ slopes
-    x, g = weights[:, None] * (draws - middle), weights[:, None] * (slopes - pull)
-    scales = _balance(x, g) if scales is None else scales
-    x, g = x / scales, g * scales
-    dim = x.shape[1]
-    frame = Affine(middle, scales, *_stretches(x, g)) if dim > 1 else diagonal(middle, scales)
-    y, by_y = frame.stretched(x, -1), frame.stretched(g)
-    divergence = dim * np.sum((y - by_y) ** 2) / np.sum(y**2)
-    order = np.argsort(sizes := np.abs(np.log(frame.stretches)))
-    strong = sizes[order] > (_WEAK if dim <= _MOST_DENSE else 2 * _WEAK)
-    kept = order[strong | (4 * np.cumsum(sizes[order] ** 2) > _SHARE * divergence + 1e-3)]
-    centre = middle - frame.offset(frame.stretched(scales * pull))
+def _closest_normal(
+    draws: Array, gradients: Array, weights: Array, scales: Array | None, settings: FitSettings
+) -> Affine:
+    """Return the frame of the closest normal law. Its scales are fitted too, unless given."""
+    mean_draw = weights**2 @ draws
+    mean_gradient = weights**2 @ gradients
+    x = weights[:, None] * (draws - mean_draw)
+    g = weights[:, None] * (gradients - mean_gradient)
+    if scales is None:
+        scales = _closest_widths(x, g)
+    x = x / scales
+    g = g * scales
+
+    if x.shape[1] > 1:
+        axes, stretches = _axes_and_stretches(x, g, settings)
+        frame = Affine(mean_draw, scales, axes, stretches)
+    else:
+        frame = diagonal(mean_draw, scales)
+    centre = mean_draw - frame.offset(frame.stretched(scales * mean_gradient))
+    kept = _axes_worth_keeping(frame, x, g, settings)
     return Affine(centre, scales, frame.axes[kept], frame.stretches[kept])
 
 
-def _stretches(x: Array, g: Array) -> tuple[Array, Array]:
-    """Find axes in each half of the rows, and measure them in the other, free of its noise."""
-    half = len(x) // 2
-    halves, axes, logs = [(x[:half], g[:half]), (x[half:], g[half:])], [], []
-    for seen, (unseen_x, unseen_g) in (halves, halves[::-1]):
-        axes.append(_axes(*seen))
-        logs.append(np.log(_balance(unseen_x @ axes[-1], unseen_g @ axes[-1])) / 2)
-    both, mean = np.hstack(axes), np.concatenate(logs)
-    if x.shape[1] <= _MOST_DENSE:
-        mean, vectors = np.linalg.eigh(both * mean @ both.T)
-        return vectors.T.copy(), np.exp(mean)
-    basis, within = np.linalg.qr(both)
-    mean, vectors = np.linalg.eigh(within * mean @ within.T)
-    return vectors.T @ basis.T, np.exp(mean)
+def _axes_worth_keeping(frame: Affine, x: Array, g: Array, settings: FitSettings) -> Numeric:
+    """Return the indices of all axes but the weakest, which the fit hardly misses."""
+    dim = x.shape[1]
+    y = frame.stretched(x, -1)
+    y_gradients = frame.stretched(g)
+    divergence = dim * np.sum((y - y_gradients) ** 2) / np.sum(y**2)
+    allowed = settings.dropped_divergence_share * divergence + settings.negligible_divergence
+
+    strengths = np.abs(np.log(frame.stretches))
+    order = np.argsort(strengths)
+    # Leaving out an axis with the stretch s adds (s - 1/s)^2, or about 4 ln^2 s, to the divergence.
+    added = 4 * np.cumsum(strengths[order] ** 2)
+    is_dense = dim <= settings.max_dense_dim_from_gradients
+    weak = settings.weak_stretch if is_dense else settings.weak_stretch_in_many_dims
+    return order[(strengths[order] > weak) | (added > allowed)]
 
 
-def _axes(x: Array, g: Array) -> Array:
-    """Return the eigenvectors of S as columns."""
-    if x.shape[1] <= _MOST_DENSE:
+def _axes_and_stretches(x: Array, g: Array, settings: FitSettings) -> tuple[Array, Array]:
+    """Return orthonormal axes as rows, and the stretch along each.
+
+    Each half of the rows finds axes, and the other half measures the widths along them, so that
+    noise does not pass for a stretch. The two results are averaged as matrix logarithms.
+    """
+    first = slice(None, len(x) // 2)
+    second = slice(len(x) // 2, None)
+    found_axes = []
+    found_logs = []
+    for finding, measuring in ((first, second), (second, first)):
+        axes = _axes(x[finding], g[finding], settings)
+        found_axes.append(axes)
+        found_logs.append(np.log(_closest_widths(x[measuring] @ axes, g[measuring] @ axes)))
+    all_axes = np.hstack(found_axes)
+    halved_logs = np.concatenate(found_logs) / 2
+
+    if x.shape[1] <= settings.max_dense_dim_from_gradients:
+        log_stretches, vectors = np.linalg.eigh((all_axes * halved_logs) @ all_axes.T)
+        return vectors.T.copy(), np.exp(log_stretches)
+    # The average has a low rank, so it is diagonalised within the span of the axes.
+    basis, in_basis = np.linalg.qr(all_axes)
+    log_stretches, vectors = np.linalg.eigh((in_basis * halved_logs) @ in_basis.T)
+    return vectors.T @ basis.T, np.exp(log_stretches)
+
+
+def _axes(x: Array, g: Array, settings: FitSettings) -> Array:
+    """Return eigenvectors of S as columns; in many dimensions, the longest and the stiffest."""
+    if x.shape[1] <= settings.max_dense_dim_from_gradients:
         return _eigenvectors(x, g)
-    basis = np.linalg.qr(np.hstack([_leading(x), _leading(g)]))[0]
+    longest = _principal_components(x, settings)
+    stiffest = _principal_components(g, settings)
+    basis, _ = np.linalg.qr(np.hstack([longest, stiffest]))
     return basis @ _eigenvectors(x @ basis, g @ basis)
 
 
 def _eigenvectors(x: Array, g: Array) -> Array:
-    spread, stiffness = (
-        one.T @ one + 1e-10 * np.sum(one * one) * np.eye(x.shape[1]) for one in (x, g)
-    )
-    root = np.linalg.cholesky(stiffness)
-    squares, vectors = np.linalg.eigh(root.T @ spread @ root)
-    factor = np.linalg.solve(root.T, vectors * np.abs(squares) ** 0.25)
-    return np.linalg.eigh(factor @ factor.T)[1]
+    """Return the eigenvectors of S = L^-T (L^T Cov(x) L)^(1/2) L^-1, where L L^T = Cov(g)."""
+    cholesky = np.linalg.cholesky(_covariance(g))
+    squares, vectors = np.linalg.eigh(cholesky.T @ _covariance(x) @ cholesky)
+    root = np.linalg.solve(cholesky.T, vectors * np.abs(squares) ** 0.25)
+    return np.linalg.eigh(root @ root.T)[1]
 
 
-def _leading(rows: Array) -> Array:
-    """Return about the first principal components, by a few power iterations."""
-    basis = rows[:: len(rows) // _RANK or 1][:_RANK].T
-    for _ in range(3):
-        basis = np.linalg.qr(rows.T @ (rows @ basis))[0]
+def _covariance(rows: Array) -> Array:
+    """Return the covariance of rows that are centred and weighted already."""
+    return rows.T @ rows + _JITTER * np.sum(rows * rows) * np.eye(rows.shape[1])
+
+
+def _principal_components(rows: Array, settings: FitSettings) -> Array:
+    """Return columns that span about the first principal components, by power iteration."""
+    count = settings.leading_directions
+    stride = max(len(rows) // count, 1)
+    basis = rows[::stride][:count].T
+    for _ in range(settings.power_iterations):
+        basis, _ = np.linalg.qr(rows.T @ (rows @ basis))
     return basis

@@ -1,194 +1,133 @@
-"""Find the coordinates whose width, given the others, a few of those set.
+"""Find the children of a funnel: the coordinates whose width, given the others, a few of those set.
 
-All coordinates are fitted at once: arrays have a row for each, and a column for each probe.
+``core/funnel.py`` defines t, a, b and m, and ``parents.py`` fits them to the probes.
 """
 
 import numpy as np
 
-from radial_updates._sampler.core.funnel import NO_FUNNEL, Funnel, shares
+from radial_updates._sampler.core.funnel import NO_FUNNEL, Funnel
+from radial_updates._sampler.warmup.fits.parents import (
+    MeanFit,
+    WidthFit,
+    fit_means,
+    fit_widths,
+    standardised,
+)
 from radial_updates._sampler.warmup.fits.probes import Probes
+from radial_updates._sampler.warmup.fits.settings import DEFAULT, FitSettings
 from radial_updates._types import Array, Numeric
 
-#: The floors of the precision to try, as shares of the least that was seen.
-_FLOORS = (1e-4, 0.3, 0.6, 0.8, 0.9, 0.97, 0.995)
-#: The most parents of a width and of a mean, and the error in widths that needs no further one.
-_OF_WIDTH, _OF_MEAN, _EXACT = 2, 3, 0.02
-#: A parent counts if it explains this share of a variance.
-_HALF = 0.5
-#: The rows that try every parent, and the passes that make a fit sparse.
-_SAMPLE, _PASSES = 200, 6
+#: A coefficient below this is one that the ridge regression has taken to zero.
+_VANISHED = 1e-6
 
 
 def better(old: Funnel, new: Funnel, draws: Array) -> Funnel:
-    """Return the one in which independent normal laws give the draws the higher likelihood."""
+    """Return the funnel in which independent normal laws give the draws the higher likelihood.
 
-    def loss(funnel: Funnel) -> float:
-        u, log_volume = funnel.undo(draws)
-        return float(np.log(u.std(axis=0)).sum() + log_volume.mean())
+    An old one without children always gives way.
+    """
+    if not old.children.size:
+        return new
+    return new if _loss(new, draws) < _loss(old, draws) else old
 
-    return old if old.children.size and not loss(new) < loss(old) else new
+
+def _loss(funnel: Funnel, draws: Array) -> float:
+    """Return minus the log-likelihood per draw, up to a constant."""
+    u, log_volume = funnel.undo(draws)
+    return float(np.log(u.std(axis=0)).sum() + log_volume.mean())
 
 
-def fit_funnel(probes: Probes) -> Funnel:
+def fit_funnel(probes: Probes, settings: FitSettings = DEFAULT) -> Funnel:
     """Return the non-centred form of the coordinates whose precision is floor + exp(linear)."""
-    (dim, count), points = probes.points.shape, probes.points
-    centre, spread = points.mean(axis=1), points.std(axis=1)
-    # The possible parents, in standard units. A row of zeros, as the last one is, stands for none.
-    z = np.vstack([np.nan_to_num((points - centre[:, None]) / spread[:, None]), np.zeros(count)])
-    children = _children(z, probes)
+    z = standardised(probes.points)
+    children = _find_children(z, probes, settings)
     if not children.size:
         return NO_FUNNEL
+    # No child may be a parent, and a row of zeros is never chosen as one.
     z[children] = 0
-    setters, by_t, _ = _fit_widths(z, children, probes.precisions[children], _OF_WIDTH)
-    shifters, by_mean = _fit_means(z, children, probes, _t(by_t, z, setters), _OF_MEAN)
-    parents = np.hstack([setters, shifters])
+    widths = fit_widths(z, children, probes, settings)
+    means = fit_means(z, children, probes, widths.t(z), settings.max_mean_parents, settings)
+    return _as_funnel(children, widths, means, probes.points)
+
+
+def _as_funnel(children: Numeric, widths: WidthFit, means: MeanFit, points: Array) -> Funnel:
+    """Return the two fits as one funnel, converted from standard units to those of x."""
+    parents = np.hstack([widths.parents, means.parents])
+    width_slots = widths.parents.shape[1]
     coefficients = np.zeros((*parents.shape, 4))
-    coefficients[:, :_OF_WIDTH, 0], coefficients[:, _OF_WIDTH:, 1:] = by_t[:, 1:], by_mean[:, 1:]
-    coefficients /= np.append(spread, np.inf)[parents][..., None]
-    used = (parents < dim).any(axis=0)
-    parents = np.where(parents < dim, parents, parents.min())[:, used].copy()
+    coefficients[:, :width_slots, 0] = widths.coefficients[:, 1:]
+    coefficients[:, width_slots:, 1:] = means.coefficients[:, 1:]
+    # The infinite spread gives an empty slot coefficients of zero.
+    spreads = np.append(points.std(axis=1), np.inf)
+    coefficients /= spreads[parents][..., None]
+
+    # Slots that no child uses are dropped. Other empty ones must name some real coordinate.
+    filled = parents < len(points)
+    used = filled.any(axis=0)
+    parents = np.where(filled, parents, parents.min())[:, used].copy()
     coefficients = coefficients[:, used].copy()
-    constants = np.column_stack([by_t[:, 0], by_mean[:, 0]])
-    constants -= np.einsum("jk,jkf->jf", centre[parents], coefficients)
+
+    constants = np.column_stack([widths.coefficients[:, 0], means.coefficients[:, 0]])
+    constants -= np.einsum("jk,jkf->jf", points.mean(axis=1)[parents], coefficients)
     return Funnel(children, parents, constants, coefficients)
 
 
-def _children(z: Array, probes: Probes) -> Numeric:
+def _find_children(z: Array, probes: Probes, settings: FitSettings) -> Numeric:
     """Return the coordinates whose width another one sets, and which are no parents themselves."""
-    axes = np.flatnonzero(np.log(probes.precisions).std(axis=1) > 2 * _EXACT)
-    if not axes.size:
-        return axes
-    setters, by_t, unexplained = _fit_widths(z, axes, probes.precisions[axes], _OF_WIDTH)
-    rows = _free_of_conflict(axes, setters[:, 0], unexplained)
+    # A precision is a width to the power -2, so its logarithm varies twice as much.
+    varies = np.log(probes.precisions).std(axis=1) > 2 * settings.negligible_error
+    candidates = np.flatnonzero(varies)
+    if not candidates.size:
+        return candidates
+    widths = fit_widths(z, candidates, probes, settings)
+    rows = _free_of_conflict(candidates, widths, settings)
     if not rows.size:
         return rows
-    # The centre of a prior is itself narrow in the neck, but must stay as it is for its children.
-    axes, t = axes[rows], _t(by_t[rows], z, setters[rows])
-    centres, by_mean = _fit_means(z, axes, probes, t, 1)
-    pulls = by_mean[:, 1, 0] / np.append(probes.points.std(axis=1), 1.0)[centres[:, 0]]
-    precisions = probes.precisions[axes].max(axis=1)
-    demand, held = (
-        np.bincount(centres[:, 0], each, len(z))[axes]
-        for each in (np.abs(pulls) > 1e-6, pulls**2 * precisions)
-    )
-    return axes[(demand < 2) | (held < _HALF * precisions)]
+    candidates = candidates[rows]
+    widths = WidthFit(widths.parents[rows], widths.coefficients[rows], widths.unexplained[rows])
+    return candidates[_is_no_centre(z, candidates, probes, widths.t(z), settings)]
 
 
-def _fit_widths(
-    z: Array, axes: Numeric, precisions: Array, most: int
-) -> tuple[Numeric, Array, Array]:
-    """Return the parents of t, its constant and coefficients, and the share left unexplained."""
-    parents, logs = np.full((axes.size, most), len(z) - 1), np.log(precisions)
-    left, by_t = logs - logs.mean(axis=1, keepdims=True), np.zeros((axes.size, 1 + most))
-    for slot in range(most):
-        trial = parents.copy()
-        trial[:, slot] = _best_parents(z, axes, left, np.ones_like(left))
-        terms, least = _terms(z, trial), _needed(left, z, 1)
-        for share in _FLOORS:
-            floor = share * precisions.min(axis=1, keepdims=True)
-            # An error in t matters as much as its term does.
-            weights, t = 1 - floor / precisions, np.log(precisions / floor - 1) / 2
-            found = _least_squares(terms * weights[:, None], t * weights)[0]
-            errors = logs - np.logaddexp(0, 2 * _t(found, z, trial))
-            errors -= errors.mean(axis=1, keepdims=True)
-            better = errors.var(axis=1) < least
-            for kept, new in ((parents, trial), (by_t, found), (left, errors)):
-                kept[better] = new[better]
-            least = np.minimum(least, left.var(axis=1))
-    return parents, by_t, left.var(axis=1) / logs.var(axis=1)
+def _free_of_conflict(candidates: Numeric, widths: WidthFit, settings: FitSettings) -> Numeric:
+    """Return the rows of the well-fitted candidates to keep, so that no child is a first parent.
 
-
-def _fit_means(
-    z: Array, axes: Numeric, probes: Probes, t: Array, most: int
-) -> tuple[Numeric, Array]:
-    """The same for a, b and m, which are the last axis of the coefficients."""
-    (sin, cos), weights, means = shares(t), np.sqrt(probes.precisions[axes]), probes.means[axes]
-    bases = np.stack([sin * sin, sin * cos, cos * cos], axis=1)
-    parents, middle = np.full((axes.size, most), len(z) - 1), means.mean(axis=1)
-
-    def fitted(parents: Numeric, weights: Array, passes: int = 0) -> tuple[Array, Array]:
-        design = (_terms(z, parents)[:, :, None] * bases[:, None]).reshape(axes.size, -1, len(z.T))
-        wanted = (means - middle[:, None]) * weights
-        return _least_squares(design * weights[:, None], wanted, passes)
-
-    # Deep in a neck all children agree with their centre, so the deepest probes must not choose it.
-    capped = np.minimum(weights, np.median(weights, axis=1, keepdims=True))
-    left = fitted(parents, capped)[1]
-    for slot in range(most):
-        trial = parents.copy()
-        trial[:, slot] = _best_parents(z, axes, left, capped)
-        errors = fitted(trial, capped)[1]
-        better = np.mean(errors**2, axis=1) < _needed(left, z, 3)
-        parents[better], left[better] = trial[better], errors[better]
-    by_mean = fitted(parents, weights, _PASSES)[0].reshape(axes.size, -1, 3)
-    by_mean[:, 0, [0, 2]] += middle[:, None]
-    return parents, by_mean
-
-
-def _needed(left: Array, z: Array, parameters: int) -> Array:
-    """Return the mean square that a parent must beat: the best of d gains 2 ln d by chance."""
-    gain = 3 * np.log(len(z)) + 3 * parameters
-    return np.mean(left**2, axis=1) * np.exp(-gain / z.shape[1]) - _EXACT**2
-
-
-def _free_of_conflict(axes: Numeric, parents: Numeric, unexplained: Array) -> Numeric:
-    """Return the rows to keep so that no child is a parent. Those least in demand choose first."""
-    rows = np.flatnonzero(unexplained < _HALF)
-    demand = np.bincount(parents[rows], minlength=axes.max() + 1)[axes[rows]]
-    kept, children, needed = list[int](), set[int](), set[int]()
-    for row in rows[np.lexsort([unexplained[rows], demand])].tolist():
-        if axes[row] not in needed and parents[row] not in children:
+    A parent's own width often varies too, so it is a candidate itself. Candidates are therefore
+    taken in the order of how many others name them as their parent, and then of their misfit. That
+    way the children come first, and rule their parent out.
+    """
+    first_parents = widths.parents[:, 0]
+    rows = np.flatnonzero(widths.unexplained < settings.max_unexplained)
+    child_counts = np.bincount(first_parents[rows], minlength=candidates.max() + 1)
+    order = np.lexsort([widths.unexplained[rows], child_counts[candidates[rows]]])
+    kept: list[int] = []
+    children: set[int] = set()
+    parents: set[int] = set()
+    for row in rows[order].tolist():
+        if candidates[row] not in parents and first_parents[row] not in children:
             kept.append(row)
-            children.add(axes[row])
-            needed.add(parents[row])
+            children.add(candidates[row])
+            parents.add(first_parents[row])
     return np.sort(np.array(kept, int))
 
 
-def _terms(z: Array, parents: Numeric) -> Array:
-    return np.concatenate([np.ones((len(parents), 1, z.shape[1])), z[parents]], axis=1)
+def _is_no_centre(
+    z: Array, candidates: Numeric, probes: Probes, t: Array, settings: FitSettings
+) -> Numeric:
+    """Return for each candidate whether it is not the centre of several others' prior.
 
-
-def _t(by_t: Array, z: Array, parents: Numeric) -> Array:
-    return np.einsum("jk,jkp->jp", by_t, _terms(z, parents))
-
-
-def _best_parents(z: Array, axes: Numeric, left: Array, weights: Array) -> Numeric:
-    """Return for each row the other coordinate that explains most of its weighted residuals.
-
-    To try all pairs takes a time of d^2. So a sample of the rows goes first, and unless most of
-    them have a parent of their own, as in a horseshoe, the others choose among theirs.
+    Such a centre is narrow in the neck too, and so looks like a child. But it must stay as it is,
+    to be the parent of the others' means.
     """
+    means = fit_means(z, candidates, probes, t, 1, settings)
+    centres = means.parents[:, 0]
+    # This is da/dx of the parent: how far a candidate's prior mean moves with it.
+    spreads = np.append(probes.points.std(axis=1), 1.0)
+    couplings = means.coefficients[:, 1, 0] / spreads[centres]
+    followers = np.bincount(centres[np.abs(couplings) > _VANISHED], minlength=len(z))
 
-    def search(rows: Numeric, among: Numeric) -> tuple[Numeric, Array]:
-        squares, offered = weights[rows] ** 2, z[among].T
-        spreads = squares @ offered**2 - (squares @ offered) ** 2 / squares.sum(axis=1)[:, None]
-        explained = np.nan_to_num(((left[rows] * weights[rows]) @ offered) ** 2 / spreads, posinf=0)
-        explained[among == axes[rows, None]] = 0
-        return np.where(explained.any(axis=1), among[explained.argmax(axis=1)], len(z) - 1), (
-            explained.max(axis=1)
-        )
-
-    rows, among = np.arange(axes.size), np.arange(len(z))
-    sample = rows[:: axes.size // _SAMPLE + 1]
-    best, explained = search(sample, among)
-    if sample.size == axes.size:
-        return best
-    real = best[left[sample].var(axis=1) - explained / z.shape[1] < _needed(left[sample], z, 1)]
-    if np.unique(real).size < sample.size / 4:
-        among = np.union1d(real, [len(z) - 1])
-    parts = np.array_split(rows, rows.size * among.size // 2**18 + 1)
-    return np.concatenate([search(part, among)[0] for part in parts])
-
-
-def _least_squares(design: Array, wanted: Array, passes: int = 0) -> tuple[Numeric, Array]:
-    """Return each row's coefficients and residuals.
-
-    Passes of adaptive ridge regression take those to zero that are within 3 standard errors of it.
-    """
-    normal, projected = design @ design.swapaxes(1, 2), design @ wanted[..., None]
-    ridge, eye = np.zeros((*design.shape[:2], 1)), np.eye(design.shape[1])
-    for _ in range(1 + passes):
-        found = np.linalg.solve(normal + eye * (ridge + 1e-9 * normal + 1e-300), projected)
-        left = wanted - (found * design).sum(axis=1)
-        ridge = 2 * np.mean(left**2, axis=1)[:, None, None] / (found**2 + 1e-100)
-    return found[..., 0], left
+    # Each follower adds its own precision, times the squared coupling, to that of its centre.
+    precisions = probes.precisions[candidates].max(axis=1)
+    from_followers = np.bincount(centres, couplings**2 * precisions, len(z))
+    has_few_followers = followers[candidates] < 2
+    is_narrow_by_itself = from_followers[candidates] < settings.centre_precision_share * precisions
+    return has_few_followers | is_narrow_by_itself

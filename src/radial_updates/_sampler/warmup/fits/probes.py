@@ -1,7 +1,7 @@
 """Measure the law of each coordinate given the others, at a few dozen draws.
 
-The curvature of V along an axis gives that coordinate's conditional precision and mean without
-noise. Arrays have a row for each coordinate, and a column for each probe.
+The gradient and the curvature of V along an axis give that coordinate's conditional precision and
+mean. They have no sampling noise, and are exact if that law is normal.
 """
 
 from typing import NamedTuple
@@ -10,20 +10,16 @@ import numpy as np
 
 from radial_updates._sampler.chains.target import Target
 from radial_updates._sampler.core.frame import Frame
+from radial_updates._sampler.warmup.fits.settings import DEFAULT, FitSettings
 from radial_updates._sampler.warmup.window import Window
 from radial_updates._types import Array, Numeric
 
-#: The draws that are probed at a time, and how many of the latest are kept.
-_PROBES, _KEPT = 24, 48
-#: One gradient probes all coordinates of a colour. Few pairs are strongly coupled, but for a
-#: parent and its children, so a known parent of many gets its own.
-_COLOURS = 16
-#: In a known funnel, probes lie up to this many times as far out as the draws.
-_DEEPER = 1.6
-
 
 class Probes(NamedTuple):
-    """Some draws, and the law of each coordinate given the others there."""
+    """Some points, and the law of each coordinate given the others there.
+
+    Each array has a row for each coordinate, and a column for each probe.
+    """
 
     points: Array
     precisions: Array
@@ -36,47 +32,105 @@ def probe(
     window: Window,
     earlier: Probes | None,
     rng: np.random.Generator,
+    settings: FitSettings = DEFAULT,
 ) -> Probes:
-    """Probe draws of all levels of V, which is lowest in a neck and highest in a mouth."""
-    draws, values = window.draws, window.values.ravel()
-    chosen = np.argsort(values)[np.linspace(0, len(values) - 1, _PROBES).astype(int)]
-    points, ordered = draws[chosen], np.sort(draws, axis=0)
+    """Return new probes of the window's draws, after the latest of the earlier ones."""
+    draws = window.draws
+    points = _from_all_levels(draws, window.values.ravel(), settings)
     if frame.funnel.children.size:
-        # A small error in a mean is many widths further down the neck, where no draw has been yet.
-        deeper = frame.points(rng.uniform(1, _DEEPER, (_PROBES, 1)) * frame.locate(points)[0])
-        usable = np.isfinite(deeper).all(axis=1) & ~target.is_fenced_off(deeper)
-        points[usable] = deeper[usable]
-    steps = 0.05 * (ordered[len(draws) * 3 // 4] - ordered[len(draws) // 4])
+        points = _further_out(target, frame, points, rng, settings)
+
+    steps = settings.probe_step * _interquartile_ranges(draws)
     if target.model.has_gradient:
-        slopes, curvatures = _by_gradient(target, points, steps, frame.funnel.parents, rng)
+        parents = frame.funnel.parents
+        gradients, curvatures = _from_gradients(target, points, steps, parents, rng, settings)
     else:
-        slopes, curvatures = _by_values(target, points, steps)
-    found = Probes(points.T, curvatures.T, (points - slopes / curvatures).T)
-    found = Probes(*(part[:, np.isfinite(slopes).all(axis=1)] for part in found))
+        gradients, curvatures = _from_values(target, points, steps)
+
+    means = points - gradients / curvatures
+    usable = np.isfinite(gradients).all(axis=1)
+    new = Probes(points.T[:, usable], curvatures.T[:, usable], means.T[:, usable])
     if earlier is None:
-        return found
-    return Probes(*(np.hstack(both)[:, -_KEPT:] for both in zip(earlier, found, strict=True)))
+        return new
+    joined = (np.hstack(pair) for pair in zip(earlier, new, strict=True))
+    return Probes(*(array[:, -settings.probes_kept :] for array in joined))
 
 
-def _by_gradient(
-    target: Target, points: Array, steps: Array, parents: Numeric, rng: np.random.Generator
+def _from_all_levels(draws: Array, values: Array, settings: FitSettings) -> Array:
+    """Return draws at evenly spaced ranks of V. It is lowest in a neck and highest in a mouth."""
+    ranks = np.linspace(0, len(values) - 1, settings.probes_per_window).astype(int)
+    return draws[np.argsort(values)[ranks]]
+
+
+def _further_out(
+    target: Target, frame: Frame, points: Array, rng: np.random.Generator, settings: FitSettings
+) -> Array:
+    """Return the points, each moved outwards in the frame unless that takes it out of bounds.
+
+    This probes the neck of a known funnel deeper than the chains have been.
+    """
+    factors = rng.uniform(1, settings.probe_reach, (len(points), 1))
+    y, _ = frame.locate(points)
+    further = frame.points(factors * y)
+    usable = np.isfinite(further).all(axis=1) & ~target.is_fenced_off(further)
+    moved = points.copy()
+    moved[usable] = further[usable]
+    return moved
+
+
+def _interquartile_ranges(draws: Array) -> Array:
+    """Return the distance between the quartiles of each column."""
+    ordered = np.sort(draws, axis=0)
+    return ordered[len(draws) * 3 // 4] - ordered[len(draws) // 4]
+
+
+def _from_gradients(
+    target: Target,
+    points: Array,
+    steps: Array,
+    parents: Numeric,
+    rng: np.random.Generator,
+    settings: FitSettings,
 ) -> tuple[Array, Array]:
-    slopes, curvatures = target.gradients(points), np.empty(points.shape)
-    steps = np.fmin(steps, 0.05 / np.median(np.abs(slopes), axis=0))
-    colours = rng.random(points.shape).argsort(axis=1) % _COLOURS
-    demand = np.bincount(parents.ravel())
-    hubs = np.flatnonzero(demand > max(parents.size / _COLOURS, 1))
-    colours[:, hubs] = -1 - np.arange(hubs.size)
+    """Return the gradient and the curvatures at each point, by forward differences of gradients."""
+    gradients = target.gradients(points)
+    # Given the others, a coordinate is about 1 / |gradient| wide. That can be far below its spread.
+    steps = np.fmin(steps, settings.probe_step / np.median(np.abs(gradients), axis=0))
+    colours = _colours(points, parents, rng, settings)
+    curvatures = np.empty(points.shape)
     for colour in np.unique(colours):
         moved = colours == colour
-        curvatures[moved] = ((target.gradients(points + moved * steps) - slopes) / steps)[moved]
-    return slopes, curvatures
+        changes = target.gradients(points + np.where(moved, steps, 0.0)) - gradients
+        curvatures[moved] = (changes / steps)[moved]
+    return gradients, curvatures
 
 
-def _by_values(target: Target, points: Array, steps: Array) -> tuple[Array, Array]:
-    rises = np.empty((2, *points.shape))
+def _colours(
+    points: Array, parents: Numeric, rng: np.random.Generator, settings: FitSettings
+) -> Numeric:
+    """Return a colour for each coordinate of each point. Those of one colour take a step together.
+
+    That spoils a curvature only if two of them are strongly coupled. Few pairs are, so colours are
+    random. But a known parent of many children is coupled to them all, and gets its own colour.
+    """
+    colours = rng.random(points.shape).argsort(axis=1) % settings.colours
+    child_counts = np.bincount(parents.ravel())
+    shared_parents = np.flatnonzero(child_counts > max(parents.size / settings.colours, 1))
+    colours[:, shared_parents] = -1 - np.arange(shared_parents.size)
+    return colours
+
+
+def _from_values(target: Target, points: Array, steps: Array) -> tuple[Array, Array]:
+    """Return the gradient and the curvatures at each point, by central differences of V."""
+    forward = np.empty(points.shape)
+    backward = np.empty(points.shape)
     for axis, step in enumerate(steps):
         shift = step * np.eye(1, steps.size, axis)
-        rises[..., axis] = target.potentials(points + shift), target.potentials(points - shift)
-    up, down = rises - target.potentials(points)[:, None]
-    return (up - down) / (2 * steps), (up + down) / steps**2
+        forward[:, axis] = target.potentials(points + shift)
+        backward[:, axis] = target.potentials(points - shift)
+    values = target.potentials(points)[:, None]
+    forward -= values
+    backward -= values
+    gradients = (forward - backward) / (2 * steps)
+    curvatures = (forward + backward) / steps**2
+    return gradients, curvatures
