@@ -1,66 +1,93 @@
 """Find the oblique valleys of a potential from its second derivatives."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import combinations, islice
 
 import numpy as np
 
 from radial_updates._sampler.chains.target import Target
 from radial_updates._sampler.core.affine import Affine, from_matrix
+from radial_updates._sampler.warmup.survey.lines import unit_vector
+from radial_updates._sampler.warmup.survey.settings import SurveySettings
 from radial_updates._types import Array
 
-#: The most dimensions for which the Hessian is affordable.
-_MOST_DIMENSIONS = 200
-#: An ellipsoid whose axes differ by less than this factor is round enough.
-_ROUND = 1.5
-#: The step of the differences, in units of the target's width. It must survive single precision.
-_STEP = 0.1
+#: A function from directions y in a frame to the second derivative of V along each.
+Curvatures = Callable[[Iterable[Array]], Array]
 
 
-def principal_axes(target: Target, frame: Affine, rng: np.random.Generator) -> Affine | None:
+def principal_axes(
+    target: Target, frame: Affine, rng: np.random.Generator, settings: SurveySettings
+) -> Affine | None:
     """Return the frame along the Hessian's eigenvectors at the centre, given one of unit widths.
 
     The result is None if the frame is round enough already, or if the Hessian cannot be had.
     """
-    x, dim = frame.centre, frame.centre.size
-    if not 1 < dim <= _MOST_DIMENSIONS:
+    dim = frame.centre.size
+    if not 1 < dim <= settings.hessian_dimensions:
         return None
-    middle = target.potential(x)
-    step = max(_STEP, 10 * np.sqrt(target.precision * abs(middle)))
-
-    def bends(ys: Iterable[Array]) -> Array:
-        """Return the second derivative along each y."""
-        shifts, found = (step * frame.offset(y) for y in ys), list[float]()
-        while some := list(islice(shifts, 32)):
-            found.extend(
-                target.potentials(np.array([x + way * one for one in some for way in (1, -1)]))
-            )
-        return (np.reshape(found, (-1, 2)) - middle).sum(axis=1) / step**2
-
-    def axis(index: int) -> Array:
-        return np.eye(1, dim, index)[0]
-
-    diagonal = bends(map(axis, range(dim)))
-    # A unit diagonal leaves only the couplings, which is all that a rotation can remove.
-    widths = np.abs(diagonal) ** -0.5
-    if not (np.isfinite(widths) & (widths > 0)).all():
+    curvatures = _curvatures_at_centre(target, frame, settings)
+    diagonal = curvatures(unit_vector(dim, axis) for axis in range(dim))
+    # In these units the Hessian has a unit diagonal. What is left are the couplings between the
+    # axes, which is all that a rotation can remove.
+    units = np.abs(diagonal) ** -0.5
+    if not (np.isfinite(units) & (units > 0)).all():
         return None
-    # Random signs show the size of all couplings together, for far less than the Hessian.
-    probes = bends(rng.choice([-1, 1], (8, dim)) * widths / np.sqrt(dim))
-    if dim > 3 and dim * np.ptp(probes) < 0.8:
+    if _couplings_are_weak(curvatures, units, rng, settings):
         return None
-    hessian, (rows, columns) = np.diag(diagonal), np.triu_indices(dim, 1)
-    both = bends(axis(i) + axis(j) for i, j in combinations(range(dim), 2))
-    hessian[rows, columns] = both - diagonal[rows] - diagonal[columns]
-    hessian = (hessian + hessian.T) / 2 * np.outer(widths, widths)
+    hessian = _hessian(curvatures, diagonal) * np.outer(units, units)
     if not np.isfinite(hessian).all():
         return None
-    curvatures, axes = np.linalg.eigh(hessian)
-    curvatures = np.abs(curvatures)
-    if curvatures.max() < _ROUND**2 * curvatures.min():
+    eigenvalues, axes = np.linalg.eigh(hessian)
+    eigenvalues = np.abs(eigenvalues)
+    if eigenvalues.max() < settings.round_ratio**2 * eigenvalues.min():
         return None
-    # A flat direction is measured by the next sweep, which starts from a cautious guess.
-    stretches = np.sqrt(2 / np.maximum(curvatures, 1e-2))
+    stretches = np.sqrt(2 / np.maximum(eigenvalues, settings.least_curvature))
     if not frame.stretches.size:
-        return Affine(x, frame.scales * widths, axes.T.copy(), stretches)
-    return from_matrix(x, frame.offset((widths[:, None] * axes * stretches).T).T)
+        return Affine(frame.centre, frame.scales * units, axes.T.copy(), stretches)
+    columns = units[:, None] * axes * stretches
+    return from_matrix(frame.centre, frame.offset(columns.T).T)
+
+
+def _curvatures_at_centre(target: Target, frame: Affine, settings: SurveySettings) -> Curvatures:
+    """Return the function that takes central differences of V around the frame's centre."""
+    centre = frame.centre
+    at_centre = target.potential(centre)
+    lost_step = np.sqrt(target.precision * abs(at_centre))
+    step = max(settings.hessian_step, settings.hessian_step_over_noise * lost_step)
+
+    def curvatures(directions: Iterable[Array]) -> Array:
+        shifts = (step * frame.offset(y) for y in directions)
+        values: list[float] = []
+        while batch := list(islice(shifts, settings.hessian_batch)):
+            points = [centre + sign * shift for shift in batch for sign in (1, -1)]
+            values.extend(target.potentials(np.array(points)))
+        rises = np.reshape(values, (-1, 2)) - at_centre
+        return rises.sum(axis=1) / step**2
+
+    return curvatures
+
+
+def _couplings_are_weak(
+    curvatures: Curvatures, units: Array, rng: np.random.Generator, settings: SurveySettings
+) -> bool:
+    """Tell from a few calls whether the whole Hessian can be spared.
+
+    Without couplings, the curvature along a diagonal does not depend on the diagonal's signs.
+    """
+    dim = units.size
+    signs = rng.choice([-1, 1], (settings.coupling_probes, dim))
+    probes = curvatures(signs * units / np.sqrt(dim))
+    spread = float(dim * np.ptp(probes))
+    return dim > settings.untested_dimensions and spread < settings.weak_couplings
+
+
+def _hessian(curvatures: Curvatures, diagonal: Array) -> Array:
+    """Return the Hessian H, given its diagonal, from the curvatures along each e_i + e_j."""
+    dim = diagonal.size
+    pairs = combinations(range(dim), 2)
+    along_pairs = curvatures(unit_vector(dim, i) + unit_vector(dim, j) for i, j in pairs)
+    rows, columns = np.triu_indices(dim, 1)
+    upper = np.diag(diagonal)
+    # Each of these curvatures is H_ii + H_jj + 2 H_ij.
+    upper[rows, columns] = along_pairs - diagonal[rows] - diagonal[columns]
+    return (upper + upper.T) / 2

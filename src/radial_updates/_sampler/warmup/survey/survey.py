@@ -15,131 +15,181 @@ from radial_updates._sampler.core.affine import Affine, diagonal, log_norm
 from radial_updates._sampler.warmup.survey.curvature import principal_axes
 from radial_updates._sampler.warmup.survey.descent import follow_gradient
 from radial_updates._sampler.warmup.survey.lines import far_out, safe_distance
+from radial_updates._sampler.warmup.survey.settings import DEFAULT, SurveySettings
 from radial_updates._sampler.warmup.survey.sweeps import nearby_point, sweep
 from radial_updates._types import Array
 
-_MOST_ROUNDS, _MOST_ROTATIONS = 40, 8
-#: In up to so many dimensions, sweeps cost no more than a descent along the gradient.
-_FEW = 6
+#: A relative change of V below this is the rounding of double precision.
+_ROUNDING = 1e-14
 
 
 class Survey(NamedTuple):
-    """A point in the bulk, a frame in which its radius is about 1, the start and a step there."""
+    """What a survey has found."""
 
+    #: A point in the bulk.
     x: Array
+    #: A frame in which the bulk has a radius of about 1.
     frame: Affine
+    #: Where the survey began, and a distance that is short for every axis there.
     start: Array
     step: float
 
 
-def survey_all(target: Target, starts: Array, rngs: Sequence[np.random.Generator]) -> list[Survey]:
-    """Survey from each start; the first one's search may spare the others theirs."""
-    leader = survey(target, starts[0], rngs[0])
+def survey_all(
+    target: Target,
+    starts: Array,
+    rngs: Sequence[np.random.Generator],
+    settings: SurveySettings = DEFAULT,
+) -> list[Survey]:
+    """Survey from each start. The first survey leads, and may spare the others their search."""
+    leader = survey(target, starts[0], rngs[0], None, settings)
     others = zip(starts[1:], rngs[1:], strict=True)
-    return [leader, *(survey(target, x, rng, leader) for x, rng in others)]
+    return [leader, *(survey(target, start, rng, leader, settings) for start, rng in others)]
 
 
 def survey(
-    target: Target, start: Array, rng: np.random.Generator, leader: Survey | None = None
+    target: Target,
+    start: Array,
+    rng: np.random.Generator,
+    leader: Survey | None = None,
+    settings: SurveySettings = DEFAULT,
 ) -> Survey:
     """Go from a start to the bulk of its basin.
 
-    ``leader`` is another chain's survey, which is taken over as soon as the way there is all
-    downhill. From the leader's own start a round comes first, so that chains on a ridge find both
-    sides.
+    ``leader`` is another chain's survey, which is taken over as soon as the way to its centre is
+    all downhill. A chain with the same start as the leader first searches for itself, so that
+    chains which start on a ridge find both sides.
     """
     if leader is not None and np.array_equal(start, leader.start):
         step = leader.step
-    elif leader is not None and _leads_to(target, start, leader):
+    elif leader is not None and _leads_to(target, start, leader, settings):
         return leader
     else:
-        step = safe_distance(target, start, rng)
-    x, dim, frame = start, start.size, None
-    if target.model.has_gradient and dim > _FEW:
-        x, frame = _by_gradient(target, x, step, rng)
+        step = safe_distance(target, start, rng, settings)
+    x = start
+    frame = None
+    if target.model.has_gradient and x.size > settings.sweep_dimensions:
+        x, frame = _by_gradient(target, x, step, rng, settings)
     if frame is None:
-        x, frame = _by_sweeps(target, x, step, rng, leader)
-    if leader is not None and _leads_to(target, x, leader):
+        x, frame = _by_sweeps(target, x, step, rng, leader, settings)
+    if leader is not None and _leads_to(target, x, leader, settings):
         return leader
-    # A normal law has risen by 1 at sqrt(2) standard deviations.
-    frame = frame._replace(scales=frame.scales * math.sqrt(dim / 2))
-    # The mode is no typical point, and has no direction.
-    beside = x + frame.offset(rng.normal(0, 0.5 / math.sqrt(dim), dim))
-    central = not log_norm(frame.whiten(x)) > -2
-    steps_aside = central and target.potential(beside) < target.potential(x) + dim + 1
-    return Survey(beside if steps_aside else x, frame, start, step)
+    # A width of a normal law is sqrt(2) standard deviations, and its radius is about sqrt(d).
+    frame = frame._replace(scales=frame.scales * math.sqrt(x.size / 2))
+    return Survey(_off_centre(target, x, frame, rng, settings), frame, start, step)
 
 
 def _by_gradient(
-    target: Target, x: Array, step: float, rng: np.random.Generator
+    target: Target, x: Array, step: float, rng: np.random.Generator, settings: SurveySettings
 ) -> tuple[Array, Affine | None]:
     """Descend and contract in turn. There is no frame if the gradient was no guide."""
-    for _ in range(_MOST_ROUNDS):
-        x, frame = follow_gradient(target, x, step, rng)
+    for _ in range(settings.most_rounds):
+        x, frame = follow_gradient(target, x, step, rng, settings)
         if frame is None:
             break
-        before = target.potential(x)
-        x, value = _contract(target, _contract(target, x, np.zeros(x.size))[0], frame.centre)
-        if value > before - far_out(x.size):
+        descended = target.potential(x)
+        x, contracted = _contract(target, x, frame, settings)
+        if contracted > descended - far_out(x.size, settings):
             break
     return x, frame
 
 
 def _by_sweeps(
-    target: Target, x: Array, step: float, rng: np.random.Generator, leader: Survey | None
+    target: Target,
+    x: Array,
+    step: float,
+    rng: np.random.Generator,
+    leader: Survey | None,
+    settings: SurveySettings,
 ) -> tuple[Array, Affine]:
     """Sweep and contract in turn.
 
     Sweeps along the coordinates miss the length of an oblique valley, and so would a chain that
-    started in their frame. Where the Hessian shows one, they go on along its axes.
+    started in their frame. Where the Hessian shows such a valley, they go on along its axes.
     """
-    x, widths = nearby_point(target, x, step, rng)
-    frame, rotations, far = diagonal(x, widths), 0, far_out(x.size)
-    for sweeps in range(_MOST_ROUNDS):
+    x, widths = nearby_point(target, x, step, rng, settings)
+    frame = diagonal(x, widths)
+    rotations = 0
+    large_fall = far_out(x.size, settings)
+    for index in range(settings.most_rounds):
         before = target.potential(x)
-        x, frame = sweep(target, x, frame, rng)
+        x, frame = sweep(target, x, frame, rng, settings)
         swept = target.potential(x)
-        if leader is not None and _leads_to(target, x, leader):
+        if leader is not None and _leads_to(target, x, leader, settings):
             break
-        x, value = _contract(target, _contract(target, x, np.zeros(x.size))[0], frame.centre)
-        settled = value > before - far
-        due = rotations < _MOST_ROTATIONS and (settled or (sweeps % 2 and value > swept - far))
-        axes = principal_axes(target, frame, rng) if due else None
-        if axes is not None:
-            frame, rotations = axes, rotations + 1
-        if settled and (axes is None or rotations > 2):
+        x, contracted = _contract(target, x, frame, settings)
+        settled = contracted > before - large_fall
+        # Sweeps that keep falling, while contractions gain little, may be zigzagging down an
+        # oblique valley. The Hessian is costly, so only every second round tests for that.
+        may_zigzag = index % 2 == 1 and contracted > swept - large_fall
+        rotated = None
+        if rotations < settings.most_rotations and (settled or may_zigzag):
+            rotated = principal_axes(target, frame, rng, settings)
+        if rotated is not None:
+            frame = rotated
+            rotations += 1
+        if settled and (rotated is None or rotations >= settings.settled_rotations):
             break
     return x, frame
 
 
-def _contract(target: Target, x: Array, centre: Array) -> tuple[Array, float]:
+def _off_centre(
+    target: Target, x: Array, frame: Affine, rng: np.random.Generator, settings: SurveySettings
+) -> Array:
+    """Return x, or a random point beside it if x is so central that it has no direction."""
+    dim = x.size
+    beside = x + frame.offset(rng.normal(0, settings.aside_radius / math.sqrt(dim), dim))
+    if log_norm(frame.whiten(x)) > settings.central_log_radius:
+        return x
+    # A typical point of a normal law is d/2 above the mode, so this refuses only a bad step.
+    in_bulk = target.potential(beside) < target.potential(x) + dim + 1
+    return beside if in_bulk else x
+
+
+def _contract(
+    target: Target, x: Array, frame: Affine, settings: SurveySettings
+) -> tuple[Array, float]:
+    """Come in from a tail, towards the origin and then the frame's centre; return x and V."""
+    x, _ = _contract_towards(target, x, np.zeros(x.size), settings)
+    return _contract_towards(target, x, frame.centre, settings)
+
+
+def _contract_towards(
+    target: Target, x: Array, centre: Array, settings: SurveySettings
+) -> tuple[Array, float]:
     """Halve the radius for as long as that lowers V - d ln r, and V falls all the way."""
     value = target.potential(x)
-    if not _falls(map(target.potential, _way(x, centre, 0.5)), 0.0):
+    first_half = _way(x, centre, 0.5, settings)
+    if not _falls(map(target.potential, first_half), slack=0.0):
         return x, value
     while True:
-        trial, between = (x + centre) / 2, (3 * x + centre) / 4
-        found = target.potential(trial)
-        if found + x.size * math.log(2) >= value or not found < target.potential(between) < value:
+        halved = (x + centre) / 2
+        between = (3 * x + centre) / 4
+        found = target.potential(halved)
+        if found + x.size * math.log(2) >= value:
             return x, value
-        x, value = trial, found
+        if not found < target.potential(between) < value:
+            return x, value
+        x = halved
+        value = found
 
 
-def _leads_to(target: Target, x: Array, leader: Survey) -> bool:
-    return _falls(target.potentials(_way(x, leader.frame.centre, 0.9)), 0.1)
+def _leads_to(target: Target, x: Array, leader: Survey, settings: SurveySettings) -> bool:
+    """Tell whether the straight way from x to the leader's centre is downhill."""
+    way = _way(x, leader.frame.centre, settings.leader_share, settings)
+    return _falls(target.potentials(way), settings.leader_slack)
 
 
-def _way(x: Array, goal: Array, share: float) -> Array:
-    """Return points on that share of the way, dense near x: a goal may be many widths away."""
-    shares = np.r_[0, 2.0 ** np.arange(-48, -3, 4), np.arange(1, 9) / 8]
-    return x + share * shares[:, None] * (goal - x)
+def _way(x: Array, goal: Array, share: float, settings: SurveySettings) -> Array:
+    """Return points that cover this share of the straight way from x to a goal."""
+    return x + share * np.array(settings.way_shares)[:, None] * (goal - x)
 
 
 def _falls(values: Iterable[float], slack: float) -> bool:
-    """Tell whether V never rises by more than ``slack``, and stop calling it once it has."""
+    """Tell whether V never rises by more than ``slack``. No value after such a rise is read."""
     least = math.inf
     for value in values:
-        if value > least + slack + 1e-14 * abs(least):
+        if value > least + slack + _ROUNDING * abs(least):
             return False
         least = min(least, value)
     return True
