@@ -14,7 +14,7 @@ from radial_updates._radius.proposals import as_proposal
 from radial_updates._radius.step import default_sigma, radial_proposal
 from radial_updates._radius.substitutions import Substitution, as_substitution
 from radial_updates._sampler.core.affine import log_norm
-from radial_updates._sampler.hosts.extent import Extent, survey
+from radial_updates._sampler.hosts.extent import Extent, find_extent
 from radial_updates._sampler.hosts.walkers import Bulk, evaluate
 from radial_updates._sampler.model.faults import shown
 from radial_updates._types import Array
@@ -25,9 +25,12 @@ __all__ = ["RadialMove"]
 _DEVIATIONS = 1.48
 #: A random walk mixes best with steps of about 2.4 standard deviations.
 _SIGMA_PER_DEVIATION = 2.4 * _DEVIATIONS
+#: The move warns after this many steps in which no other move has changed a walker. In a mixture,
+#: so long a run is very unlikely.
 _PATIENCE = 100
-#: The fence is surveyed at the move's steps 1, 4, 16, ...: ever more rarely, as adaptation must be.
-_SURVEY_RATIO = 4
+#: The fence is placed anew at the move's steps 1, 4, 16, ... An adaptation must become ever rarer,
+#: or it would bias the chain.
+_FENCE_RATIO = 4
 
 
 class RadialMove(emcee.moves.Move):
@@ -65,8 +68,10 @@ class RadialMove(emcee.moves.Move):
         self._scale = scale
         self._substitution = as_substitution("exp_sinh" if substitution is None else substitution)
         self._proposal = as_proposal(proposal)
-        self._patience = _PATIENCE  # 0 once it is settled whether the move is alone
-        self._left: Array | None = None
+        #: The steps until the warning that the move is alone, or 0 once that question is settled.
+        self._patience = _PATIENCE
+        #: Where the last step left the walkers, while that question is open.
+        self._last_coords: Array | None = None
         self._fenced = sigma is None and substitution is None
         self._begin(None)
 
@@ -74,7 +79,8 @@ class RadialMove(emcee.moves.Move):
         """Forget what was learnt of another sampler's density."""
         self._function = function
         self._extent: Extent | None = None
-        self._steps, self._next_survey = 0, 1
+        self._steps = 0
+        self._next_fence = 1
         self._warned = False
 
     def propose(self, model: Any, state: Any) -> tuple[Any, NDArray[np.bool_]]:
@@ -90,23 +96,25 @@ class RadialMove(emcee.moves.Move):
         accepted = np.zeros(walkers, dtype=bool)
         half = model.random.permutation(walkers) < walkers // 2
         with np.errstate(all="ignore"):
-            if self._fenced and self._steps == self._next_survey:
-                self._extent = _survey(model, state.coords)
-                self._next_survey *= _SURVEY_RATIO
+            if self._fenced and self._steps == self._next_fence:
+                self._extent = _extent_of(model, state.coords)
+                self._next_fence *= _FENCE_RATIO
             for moving in (half, ~half):
                 state = self._update_half(model, state, moving, accepted)
-        self._left = state.coords.copy() if self._patience else None
+        self._last_coords = state.coords.copy() if self._patience else None
         return state, accepted
 
     def _update_half(
         self, model: Any, state: Any, moving: NDArray[np.bool_], accepted: NDArray[np.bool_]
     ) -> Any:
         """Return the state after a step of the moving walkers, and mark those that moved."""
-        current, others = state.coords[moving], state.coords[~moving]
+        current = state.coords[moving]
+        others = state.coords[~moving]
         moved, log_weights = self._moved(current, others, model.random)
         thresholds = model.random.random(len(current))
         tried = np.isfinite(moved).all(axis=1)
         if self._extent is not None:
+            # The fence's test comes first and costs no call. The test on V then divides it out.
             before, after = self._extent.stand_in(np.stack([current, moved]), others)
             tried &= after - before < model.random.standard_exponential(len(current))
             log_weights = log_weights + (after - before)
@@ -115,22 +123,28 @@ class RadialMove(emcee.moves.Move):
         subset = moving.copy()
         subset[moving] = tried
         log_prob, blobs = evaluate(model, moved[tried], _bulk(others))
-        if not self._warned and np.isnan(log_prob).any():
-            self._warned = True
-            warnings.warn(
-                "RadialMove rejects proposals where the log-probability is NaN or overflows, as at "
-                f"x = {shown(moved[tried][np.isnan(log_prob)][0])}. If the density is not "
-                "negligible there, mass is cut off: compute it in logarithms.",
-                stacklevel=1,
-            )
+        self._warn_of_failures(moved[tried][np.isnan(log_prob)])
         steps = zip(-state.log_prob[subset], -log_prob, log_weights[tried], strict=True)
-        accepted[subset] = thresholds[tried] < [acceptance_probability(*step) for step in steps]
+        probabilities = [acceptance_probability(*step) for step in steps]
+        accepted[subset] = thresholds[tried] < probabilities
         proposed = emcee.State(moved[tried], log_prob=log_prob, blobs=blobs)
         return self.update(state, proposed, accepted, subset)
 
+    def _warn_of_failures(self, points: Array) -> None:
+        """Warn once, given the proposals at which the log-probability could not be computed."""
+        if self._warned or not len(points):
+            return
+        self._warned = True
+        warnings.warn(
+            "RadialMove rejects proposals where the log-probability is NaN or overflows, as at "
+            f"x = {shown(points[0])}. If the density is not negligible there, mass is cut off: "
+            "compute it in logarithms.",
+            stacklevel=1,
+        )
+
     def _warn_if_alone(self, coords: Array) -> None:
         """Warn once if no other move has touched the walkers since the start."""
-        if self._left is not None and not np.array_equal(coords, self._left):
+        if self._last_coords is not None and not np.array_equal(coords, self._last_coords):
             self._patience = 0
             return
         self._patience -= 1
@@ -146,13 +160,13 @@ class RadialMove(emcee.moves.Move):
         count, dim = current.shape
         centre, scale, sigma = self._geometry(others)
         offsets = current - centre
-        stretch, log_weights = radial_proposal(
-            self._substitution, log_norm(offsets / scale), sigma * self._proposal(rng, count), dim
-        )
-        return centre + np.exp(stretch)[:, None] * offsets, log_weights
+        log_radii = log_norm(offsets / scale)
+        steps = sigma * self._proposal(rng, count)
+        log_factors, log_weights = radial_proposal(self._substitution, log_radii, steps, dim)
+        return centre + np.exp(log_factors)[:, None] * offsets, log_weights
 
     def _geometry(self, others: Array) -> tuple[Array, Array, float]:
-        """Return the centre, the scale and sigma."""
+        """Return the centre, the scale and sigma, as given or from the other walkers."""
         shape = others.shape[1:]
         if self._centre is None:
             centre = _median(others)
@@ -178,7 +192,7 @@ def _median(rows: Array) -> Array:
 
 
 def _finite_median(values: Array) -> float:
-    """Leave out walkers that have no z, such as one at the very centre."""
+    """Return the median of the finite values, or 0. A walker at the centre has no finite ln r."""
     finite = values[np.isfinite(values)]
     return float(_median(finite)) if finite.size else 0.0
 
@@ -190,10 +204,12 @@ def _deviations(offsets: Array) -> Array:
 
 
 def _bulk(walkers: Array) -> Bulk:
+    """Return the walkers' centre and widths, by medians, which a heavy tail does not upset."""
     centre = _median(walkers)
     return Bulk(centre, _DEVIATIONS * _deviations(walkers - centre))
 
 
-def _survey(model: Any, walkers: Array) -> Extent:
+def _extent_of(model: Any, walkers: Array) -> Extent:
+    """Return how far the model's mass reaches around the walkers."""
     bulk = _bulk(walkers)
-    return survey(lambda points: evaluate(model, points, bulk)[0], walkers, bulk.centre)
+    return find_extent(lambda points: evaluate(model, points, bulk)[0], walkers, bulk.centre)

@@ -68,7 +68,7 @@ def test_a_centre_that_depends_on_the_moving_walkers_is_caught():
 
 
 def test_a_fence_through_the_bulk_is_exact_only_with_its_second_stage(monkeypatch):
-    monkeypatch.setattr("radial_updates.emcee.survey", lambda *_: extent.Extent(0, 0.1, 0.2))
+    monkeypatch.setattr("radial_updates.emcee.find_extent", lambda *_: extent.Extent(0, 0.1, 0.2))
     monkeypatch.setattr(extent, "_MARGIN", 0)
     monkeypatch.setattr("radial_updates._sampler.core.fence.STEEPNESS", 5.0)
     assert drift_of_ensembles(LAWS["quartic"], RadialMove(), 800, 4) < LIMIT
@@ -117,9 +117,15 @@ def test_an_explicit_step_has_no_fence(settings):
     ],
 )
 def test_the_fence_stands_back_from_a_heavy_tail_that_no_walker_has_seen(log_prob, heavy):
-    found = extent.survey(log_prob, np.random.default_rng(1).normal(size=(8, 3)), np.zeros(3))
+    found = extent.find_extent(log_prob, np.random.default_rng(1).normal(size=(8, 3)), np.zeros(3))
     for edges in (found.below, found.above):
         assert np.where(heavy, edges > 1e9, edges < 30).all()
+
+
+def test_a_ray_goes_on_downhill_where_v_is_too_large_to_show_a_small_rise():
+    walkers = np.random.default_rng(1).normal(0, 1e8, (8, 1))
+    found = extent.find_extent(lambda x: -((x[:, 0] - 1e10) ** 2), walkers, np.zeros(1))
+    assert found.above > 1e10
 
 
 def test_a_move_forgets_the_fence_of_its_last_sampler():

@@ -3,19 +3,24 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
+from radial_updates._sampler.chains.rays import Ray, walk
 from radial_updates._sampler.core.fence import NEGLIGIBLE, stand_in
 from radial_updates._types import Array
 
-#: From one call to the next, a ray's radius grows by a factor within these limits.
-_LEAST_GROWTH, _MOST_GROWTH = 1.12, 1.5
-#: A ray that still meets mass after so many calls has no end.
+#: The least ratio of successive distances on a ray, so that it advances where V is steep.
+_LEAST_STRIDE = 1.12
+#: The largest ratio, so that no call lands far beyond the mass where V is flat at first.
+_MOST_STRIDE = 1.5
+#: A ray that still meets mass after this many calls has no end. It can cross 35 decades in them.
 _MOST_CALLS = 200
-#: Besides the axes, rays pass through so many of the outermost walkers, for oblique tails.
+#: Besides the axes, rays pass through this many of the outermost walkers, for oblique tails.
 _OBLIQUE = 4
-#: The fence encloses the walkers that stand still, and this many times their median radius.
+#: The fence encloses the walkers that stand still, and this many times their median radius, so
+#: that the ensemble can always expand.
 _MARGIN = 1.5
 
 
@@ -39,35 +44,70 @@ class Extent:
         return _radii(offsets, np.where(offsets > 0, self.above, self.below))
 
 
-def survey(log_prob: Callable[[Array], Array], walkers: Array, centre: Array) -> Extent:
-    """Walk outward along rays until V_eff = V - d ln r has risen by ``NEGLIGIBLE`` on each."""
-    offsets = walkers - centre
+def find_extent(log_prob: Callable[[Array], Array], walkers: Array, centre: Array) -> Extent:
+    """Walk outward along rays until V_eff = V - d ln r has risen by ``NEGLIGIBLE`` on each.
+
+    The walkers may be a tiny ball and say nothing of the law's widths, so the strides follow V.
+    """
+    steps = _steps(walkers - centre)
+    # emcee refuses a point that has overflowed. On such a ray the mass counts as endless.
+    finite = np.isfinite(centre + steps).all(axis=1)
+    rays = walk(
+        lambda points: -log_prob(points),
+        centre,
+        steps[finite],
+        first_distances=[1.0],
+        next_distance=partial(_next_distance, centre=centre),
+        has_ended=_has_ended,
+    )
+    ends = [_end(ray) for ray in rays] + [_endless(step) for step in steps[~finite]]
+    offsets = np.array([np.zeros(centre.size), *ends])
+    return Extent(centre, below=np.abs(offsets.min(axis=0)), above=offsets.max(axis=0))
+
+
+def _steps(offsets: Array) -> Array:
+    """Return the first point of each ray: both ways along each axis, and the outermost walkers."""
     spread = np.abs(offsets).max(axis=0)
     outermost = offsets[np.argsort(_radii(offsets, spread))[-_OBLIQUE:]]
-    rays = np.concatenate([np.diag(spread), -np.diag(spread), outermost])
-    rays = rays[rays.any(axis=1)]
-    going = np.arange(len(rays))
-    least, last = np.full(len(rays), math.inf), np.full(len(rays), math.nan)
-    growth, log_radius = np.full(len(rays), _LEAST_GROWTH), np.zeros(len(rays))
-    for _ in range(_MOST_CALLS):
-        going = going[np.isfinite(centre + rays[going]).all(axis=1)]
-        if not going.size:
-            break
-        values = -log_prob(centre + rays[going])
-        growth[going], last[going] = _growth(values - last[going], growth[going]), values
-        effective = values - len(centre) * log_radius[going]
-        least[going] = np.minimum(least[going], effective)
-        going = going[effective - least[going] < NEGLIGIBLE]
-        rays[going] *= growth[going, None]
-        log_radius[going] += np.log(growth[going])
-    rays[going] = np.where(rays[going] == 0, 0, np.copysign(math.inf, rays[going]))
-    return Extent(centre, np.abs(rays.min(axis=0, initial=0)), rays.max(axis=0, initial=0))
+    steps = np.concatenate([np.diag(spread), -np.diag(spread), outermost])
+    return steps[steps.any(axis=1)]
 
 
-def _growth(rise: Array, last_growth: Array) -> Array:
-    """Return the factor over which V = a r^2 rises by 2 ``NEGLIGIBLE``, given its last rise."""
-    height = np.maximum(rise / (1 - last_growth**-2), 1.0)
-    return np.fmax(np.minimum(np.sqrt(1 + 2 * NEGLIGIBLE / height), _MOST_GROWTH), _LEAST_GROWTH)
+def _has_ended(ray: Ray) -> bool:
+    """Tell whether the last point on a ray had no mass."""
+    # Far from the bulk, V can be so large that adding NEGLIGIBLE to it changes nothing.
+    is_lowest = ray.effective[-1] == ray.least < math.inf
+    return ray.last_mass < ray.distances[-1] and not is_lowest
+
+
+def _next_distance(ray: Ray, centre: Array) -> float | None:
+    """Return the next distance on a ray, or None if its calls are used up or x would overflow."""
+    if len(ray.distances) >= _MOST_CALLS:
+        return None
+    distance = ray.distances[-1] * _stride(ray)
+    return distance if np.isfinite(centre + distance * ray.step).all() else None
+
+
+def _stride(ray: Ray) -> float:
+    """Return the ratio of distances over which V = a r^2 would rise by twice ``NEGLIGIBLE``."""
+    if len(ray.distances) < 2:
+        return _LEAST_STRIDE
+    rise = ray.values[-1] - ray.values[-2]
+    last_stride = ray.distances[-1] / ray.distances[-2]
+    # This is a r^2 at the last point, for the parabola that has the same rise.
+    height = max(rise / (1 - last_stride**-2), 1.0)
+    stride = math.sqrt(1 + 2 * NEGLIGIBLE / height)
+    return min(max(stride, _LEAST_STRIDE), _MOST_STRIDE)
+
+
+def _end(ray: Ray) -> Array:
+    """Return the offset from the centre at which the mass on a ray has ended."""
+    return ray.distances[-1] * ray.step if ray.ended else _endless(ray.step)
+
+
+def _endless(step: Array) -> Array:
+    """Return the offset that lies infinitely far along a step."""
+    return np.where(step == 0, 0, np.copysign(math.inf, step))
 
 
 def _radii(offsets: Array, axes: Array) -> Array:
@@ -76,4 +116,5 @@ def _radii(offsets: Array, axes: Array) -> Array:
     radii = np.sqrt(np.vecdot(reduced, reduced))
     if np.isfinite(radii).all():
         return radii
+    # A square has overflowed, or an offset of zero was divided by an axis of zero.
     return np.hypot.reduce(np.where(offsets == 0, 0, np.abs(reduced)), axis=-1)

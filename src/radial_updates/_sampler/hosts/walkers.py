@@ -34,23 +34,26 @@ def evaluate(model: Any, points: Array, bulk: Bulk) -> tuple[Array, Any]:
     emcee prints a traceback for each exception, and refuses a whole batch for one NaN. So a twin
     of the sampler, which still names the parameters and gathers the blobs, calls our function.
     """
-    sampler, wrapper = model.compute_log_prob_fn.__self__, model.log_prob_fn
+    sampler = model.compute_log_prob_fn.__self__
+    wrapper = model.log_prob_fn
     function = partial(_call, wrapper.f, wrapper.args, wrapper.kwargs)
     failed = np.ones(len(points), dtype=bool)
 
     def batch(arguments: Any) -> list[Any]:
         if sampler.vectorize:
-            results = _vectorized(function, arguments, points, bulk, -(-sampler.nwalkers // 2))
+            half = math.ceil(sampler.nwalkers / 2)
+            results = _vectorized(function, arguments, points, bulk, half)
         else:
             pairs = list(zip(arguments, points, strict=True))
             results = list(model.map_fn(partial(_guarded, function, bulk), pairs))
         failed[:] = [result is None for result in results]
         if failed.all():
             raise _AllFailedError
-        spare = results[failed.argmin()]
-        return [spare if result is None else result for result in results]
+        # emcee needs a result for every point, so a good one fills the gaps until it returns.
+        filler = results[failed.argmin()]
+        return [filler if result is None else result for result in results]
 
-    # Copying it would go through emcee's __getstate__, which drops the original's pool.
+    # copy.copy would go through emcee's __getstate__, which drops the original's pool.
     twin = object.__new__(type(sampler))
     vars(twin).update(vars(sampler), vectorize=True, log_prob_fn=batch)
     try:
@@ -61,6 +64,7 @@ def evaluate(model: Any, points: Array, bulk: Bulk) -> tuple[Array, Any]:
 
 
 def _call(function: Callable[..., Any], args: Any, kwargs: Any, argument: Any) -> Any:
+    """Call the user's function with its extra arguments. A pool can pickle this, not a closure."""
     return function(argument, *args, **kwargs)
 
 
@@ -78,11 +82,12 @@ def _guarded(function: Callable[[Any], Any], bulk: Bulk, pair: tuple[Any, Array]
 
 
 def _usable(result: Any, x: Array) -> Any:
-    """Return ln p with its blobs as it is, or None if it is NaN or +inf."""
+    """Return the result unchanged, with any blobs, or None if its ln p is NaN or +inf."""
     value = result
     if not isinstance(value, float):
-        if isinstance(value, tuple | list) or getattr(value, "shape", None):
-            value = value[0] if len(value) > 1 else value
+        is_sequence = isinstance(value, tuple | list) or bool(getattr(value, "shape", None))
+        if is_sequence and len(value) > 1:
+            value = value[0]
         value = real_number(value, x, "the log-probability", "-inf")
     return result if value < math.inf else None
 
@@ -90,25 +95,30 @@ def _usable(result: Any, x: Array) -> Any:
 def _vectorized(
     function: Callable[[Any], Any], arguments: Any, points: Array, bulk: Bulk, size: int
 ) -> list[Any]:
-    """Call it on batches of the size that emcee's moves use, for which it may be compiled."""
+    """Return a vectorized function's result at each point, or None where it failed numerically.
 
-    def on(rows: Any) -> Any:
+    Every batch is padded to the size that emcee's moves use, for which the function may be
+    compiled. A batch that raises is repeated point by point, to find the points at fault.
+    """
+
+    def on_rows(rows: Any) -> Any:
         rows = np.resize(rows, size)
         named = isinstance(arguments, list)
         return function([arguments[row] for row in rows] if named else arguments[rows])
 
     def alone(row: int) -> Any:
-        results = on([row])
+        results = on_rows([row])
         return next(iter(results)) if np.iterable(results) else results
 
     results = []
     for begin in range(0, len(points), size):
         rows = range(begin, min(begin + size, len(points)))
         try:
-            batch = on(rows)
+            batch = on_rows(rows)
             results += [_usable(batch[row - begin], points[row]) for row in rows]
         except Exception:
             batch = None
+        # This stands outside the handler, so that the user's error is not chained to the batch's.
         if batch is None:
             results += [_guarded(alone, bulk, (row, points[row])) for row in rows]
     return results
