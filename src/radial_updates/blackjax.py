@@ -75,7 +75,8 @@ def radial(
         substitution: r = f(z). Use ``exp_sinh`` for power-law tails.
         proposal: The law of the step: ``normal``, ``uniform``, ``bactrian`` or ``discrete``.
     """
-    change_of_variable, law = as_substitution(substitution), as_proposal(proposal)
+    change_of_variable = as_substitution(substitution)
+    draw_step = as_proposal(proposal)
     steps = whole_number("steps", steps)
     if isinstance(sigma, Real):
         positive_number("sigma", sigma)
@@ -90,15 +91,17 @@ def radial(
         x, unravel = floats_of(state.position, state.position)
         origin = _flat_like("centre", centre, state.position).astype(x.dtype)
         unit = _flat_like("scale", scale, state.position).astype(x.dtype)
-        size = jnp.asarray(default_sigma(x.size) if sigma is None else sigma, x.dtype)
+        step_size = jnp.asarray(default_sigma(x.size) if sigma is None else sigma, x.dtype)
 
         def one_step(current: RadialState, key: Any) -> tuple[RadialState, RadialInfo]:
-            rng, offset = _Generator(key, x.dtype), current.position - origin
-            log_radius, shift = log_norm(offset / unit, jnp), size * law(rng, None)
-            stretch, log_weight = traced(
-                radial_proposal, change_of_variable, log_radius, shift, x.size
+            rng = _Generator(key, x.dtype)
+            offset = current.position - origin
+            log_radius = log_norm(offset / unit, jnp)
+            gamma = step_size * draw_step(rng, None)
+            log_factor, log_weight = traced(
+                radial_proposal, change_of_variable, log_radius, gamma, x.size
             )
-            moved = origin + jnp.exp(stretch) * offset
+            moved = origin + jnp.exp(log_factor) * offset
             proposed = RadialState(moved, logdensity_fn(unravel(moved)))
             return _metropolis(current, proposed, log_weight, rng)
 
@@ -122,30 +125,36 @@ def compose(*algorithms: SamplingAlgorithm) -> SamplingAlgorithm:
         if not (hasattr(algorithm, "init") and hasattr(algorithm, "step")):
             raise InputError(f"compose takes algorithms with init and step, not {algorithm!r}")
     # An algorithm without an init has no state of its own, and works on the host's.
-    owners = [one for one in algorithms if one.init is not None]
-    hosts = [one for one in owners if not isinstance(one, _Radial)]
-    host = (hosts or owners or algorithms)[0]
+    with_state = [one for one in algorithms if one.init is not None]
+    hosts = [one for one in with_state if not isinstance(one, _Radial)]
+    host = (hosts or with_state or algorithms)[0]
 
     def step(rng_key: Any, state: Any) -> tuple[Any, tuple[Any, ...]]:
-        infos, holder, kept = [], host, state
+        infos = []
+        owner = host  # This is the algorithm whose kind of state ``state`` is.
+        kept = state  # This is the latest state of the host's type, for its momentum and the like.
         keys = jax.random.split(rng_key, len(algorithms))
-        # What an init draws is never used, so any key will do for it.
         for algorithm, key in zip(algorithms, keys, strict=True):
-            owner = host if algorithm.init is None else algorithm
-            if owner is not holder:
-                state, holder = handed_to(owner, position_of(state), kept, key), owner
+            next_owner = host if algorithm.init is None else algorithm
+            if next_owner is not owner:
+                # The key may serve twice, because the numbers that an init draws are never used.
+                state = handed_to(next_owner, position_of(state), kept, key)
+                owner = next_owner
             state, info = algorithm.step(key, state)
-            kept = state if type(state) is type(kept) else kept
+            if type(state) is type(kept):
+                kept = state
             infos.append(info)
-        if holder is not host:
+        if owner is not host:
             state = handed_to(host, position_of(state), kept, rng_key)
         return state, tuple(infos)
 
-    return (_for_any_state if isinstance(host, _Radial) else SamplingAlgorithm)(host.init, step)
+    if isinstance(host, _Radial):
+        return _for_any_state(host.init, step)
+    return SamplingAlgorithm(host.init, step)
 
 
 def _for_any_state(init: Callable[..., RadialState], own_step: Callable[..., Any]) -> _Radial:
-    """Extend a step on ``RadialState`` to other kernels' states, whose cache it never uses."""
+    """Extend a step on ``RadialState`` to other kernels' states, without trusting their caches."""
 
     def step(rng_key: Any, state: Any) -> tuple[Any, Any]:
         if isinstance(state, RadialState):
@@ -159,9 +168,11 @@ def _for_any_state(init: Callable[..., RadialState], own_step: Callable[..., Any
 def _metropolis(
     current: RadialState, proposed: RadialState, log_weight: Any, rng: "_Generator"
 ) -> tuple[RadialState, RadialInfo]:
+    """Accept or reject a proposal. ``log_weight`` is the logarithm of the step's Jacobian."""
     change = current.logdensity - proposed.logdensity - log_weight
-    # Only the Jacobian's size counts as noise. In float32 an ordinary constant in ln p, which
-    # blurs the host's steps just as much, would otherwise reject every step.
+    # A step is rejected if rounding could decide it, but only the Jacobian's rounding counts. If
+    # that of ln p counted too, an ordinary constant in it would reject every step in float32. The
+    # host's own steps suffer from that rounding just as much.
     noise = 2 * jnp.finfo(proposed.position.dtype).eps * jnp.abs(log_weight)
     usable = jnp.isfinite(change) & jnp.isfinite(proposed.position).all()
     usable &= traced(is_resolved, change, noise)

@@ -44,7 +44,9 @@ def sample(
     """
     if not callable(potential):
         raise InputError(f"potential must be a function x -> -ln p(x), not {potential!r}")
-    if hasattr(potential, "clear_cache"):  # jax.jit would answer with the data of its first trace.
+    # A function under jax.jit keeps the global data that it saw at its first call, even if they
+    # have changed since. So the function inside it is traced instead.
+    if hasattr(potential, "clear_cache"):
         potential = getattr(potential, "__wrapped__", potential)
     starts = shaped_starts(x0, chains)
     advice = "Write it with jax.numpy and without an `if` on values, or use radial_updates.sample"

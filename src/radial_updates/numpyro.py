@@ -76,12 +76,12 @@ def sample(
     settings = Settings(
         draws, chains, warmup, seed, initvals, blocks, var_names, log_likelihood, progress
     )
-    return posterior(
-        _translate(model, model_args, model_kwargs or {}, dims or {}, coords or {}), settings
-    )
+    host = _translate(model, model_args, model_kwargs or {}, dims or {}, coords or {})
+    return posterior(host, settings)
 
 
 def _translate(model: Any, args: Any, kwargs: Any, dims: Any, coords: Any) -> Translation:
+    """Return the model in 64 bits or, if it does not compile in those, in 32."""
     if not isinstance(args, tuple | list):
         raise InputError(f"model_args must be a tuple, as in (x,), not {type(args).__name__}")
     try:
@@ -93,7 +93,8 @@ def _translate(model: Any, args: Any, kwargs: Any, dims: Any, coords: Any) -> Tr
             widened = partial(model, *_widened(args), **_widened(dict(kwargs)))
             return _NumPyro(widened, True, dims, coords)
         except TypeError:
-            # A scan that starts from data of 32 bits, which we cannot reach, must stay in them.
+            # A scan must keep the type of its first value. If that comes from 32-bit data which
+            # is no argument, such as a global array, the model compiles in 32 bits only.
             with suppress(Exception):
                 return _NumPyro(partial(model, *args, **kwargs), False, dims, coords)
             raise
@@ -101,7 +102,7 @@ def _translate(model: Any, args: Any, kwargs: Any, dims: Any, coords: Any) -> Tr
 
 def _widened(data: Any) -> Any:
     """Return a copy of the data whose arrays of floats have 64 bits."""
-    if type(data) is dict:  # JAX would sort it
+    if type(data) is dict:  # JAX's functions for trees would sort the keys.
         return {key: _widened(value) for key, value in data.items()}
     if isinstance(data, np.ndarray | jax.Array):
         if data.dtype != np.float32:
@@ -110,74 +111,100 @@ def _widened(data: Any) -> Any:
             wide = np.asarray(data, float)
             return wide if isinstance(data, np.ndarray) else jax.device_put(wide)
     parts, tree = jax.tree.flatten(data, is_leaf=lambda part: part is not data)
-    is_leaf = jax.tree_util.treedef_is_leaf(tree)
-    return data if is_leaf else jax.tree.unflatten(tree, map(_widened, parts))
+    if jax.tree_util.treedef_is_leaf(tree):
+        return data
+    return jax.tree.unflatten(tree, map(_widened, parts))
 
 
 class _NumPyro(Translation):
-    def __init__(self, model: Callable[[], Any], wide: bool, dims: Any, coords: Any) -> None:
-        self._wide, shapes, plates = wide, {}, {}
-        #: The shape of each site, on its own scale.
-        self._sizes: dict[str, tuple[int, ...]] = {}
+    """A NumPyro model with its arguments bound. It is computed in 64 bits if ``wide`` is true."""
 
-        def survey() -> tuple[Variables, Variables]:
-            """Note the shapes, and return the observations and the parameters."""
-            sites = _sites(
-                handlers.substitute(handlers.seed(model, 0), None, infer.init_to_feasible)
-            )
+    def __init__(self, model: Callable[[], Any], wide: bool, dims: Any, coords: Any) -> None:
+        self._numpyro = model
+        self._wide = wide
+        #: The shape of each latent variable in its unconstrained form, as x holds it.
+        self._shapes: dict[str, tuple[int, ...]] = {}
+        #: The shape of each latent, observed or deterministic variable, as the model sees it.
+        self._site_shapes: dict[str, tuple[int, ...]] = {}
+        axes: dict[str, list[str]] = {}
+
+        def inspect_sites() -> tuple[Variables, Variables]:
+            """Record the shapes and axes, and return the observations and the ``param`` sites."""
+            feasible = handlers.substitute(handlers.seed(model, 0), None, infer.init_to_feasible)
+            sites = _sites(feasible)
             latent, observed, fixed = _classified(sites)
-            shapes.update({name: np.shape(_free(sites[name])) for name in latent})
+            for name in latent:
+                self._shapes[name] = np.shape(_unconstrained(sites[name]))
             for name, site in sites.items():
                 if name in latent or name in observed or site["type"] == "deterministic":
-                    self._sizes[name], plates[name] = np.shape(site["value"]), _axes(site)
+                    self._site_shapes[name] = np.shape(site["value"])
+                    axes[name] = _axes(site)
             return observed, fixed
 
-        observed, fixed = jax.tree.map(np.array, self._run(survey))
-        # As in NumPyro's own samplers, parameters keep their first values.
-        self._seeded = lambda seed=0: handlers.substitute(handlers.seed(model, seed), fixed)
-        self._dim = sum(map(math.prod, shapes.values()))
-        check_latent(list(shapes)[: self._dim])
-        self._shapes = shapes
+        observed, fixed = jax.tree.map(np.array, self._run(inspect_sites))
+        self._fixed = fixed
+        self._dim = sum(map(math.prod, self._shapes.values()))
+        # The slice is empty if the latent variables hold no number at all.
+        check_latent(list(self._shapes)[: self._dim])
         super().__init__(
             JaxModel(self._potential, self._dim, wide),
-            elements(shapes),
-            variables=[name for name in plates if name not in observed],
+            elements(self._shapes),
+            variables=[name for name in axes if name not in observed],
             terms=list(observed),
-            dims={**plates, **dims},
+            dims={**axes, **dims},
             coords=coords,
             data={"observed_data": observed},
             precision=float(np.finfo(np.float64 if wide else np.float32).eps),
         )
 
+    def _seeded(self, seed: Any = 0) -> Any:
+        """Return the model with a seed. As in NumPyro, ``param`` sites keep their first values."""
+        return handlers.substitute(handlers.seed(self._numpyro, seed), self._fixed)
+
     def _potential(self, x: Any) -> Any:
         return potential_energy(self._seeded(), (), {}, split(x, self._shapes))
 
     def starter(self, given: Any) -> Starter:
-        values = {}
-        for name, value in ({} if callable(given) else given_values(given, self.variables)).items():
-            if name in self._shapes:
-                values[name] = per_coordinate(f"initvals[{name!r}]", value, self._sizes[name])
-        if not (values or callable(given)):
-            return lambda noise, rng: _JITTER * noise
+        if callable(given):
+            return self._compiled_starter({}, strategy=given)
+        values = {
+            name: per_coordinate(f"initvals[{name!r}]", value, self._site_shapes[name])
+            for name, value in given_values(given, self.variables).items()
+            if name in self._shapes
+        }
+        if values:
+            return self._compiled_starter(values, strategy=None)
+        return lambda noise, rng: _JITTER * noise
 
-        def start(noise: Any, seed: Any, values: Variables) -> Any:
-            model, free = self._seeded(jax.random.key(seed)), split(_JITTER * noise, self._shapes)
-            if callable(given):
-                sites = _sites(handlers.substitute(model, substitute_fn=given))
-                values = {n: jnp.broadcast_to(sites[n]["value"], self._sizes[n]) for n in free}
-            drawn = {name: value for name, value in free.items() if name not in values}
+    def _compiled_starter(self, values: Variables, strategy: Callable[..., Any] | None) -> Starter:
+        """Return a starter that takes variables from ``values`` or from an init strategy."""
+
+        def unconstrained_start(noise: Any, seed: Any, values: Variables) -> Any:
+            model = self._seeded(jax.random.key(seed))
+            jitter = split(_JITTER * noise, self._shapes)
+            if strategy is not None:
+                sites = _sites(handlers.substitute(model, substitute_fn=strategy))
+                values = {
+                    name: jnp.broadcast_to(sites[name]["value"], self._site_shapes[name])
+                    for name in self._shapes
+                }
+            drawn = {name: value for name, value in jitter.items() if name not in values}
+            # The support of a given variable may depend on one that was drawn, and the reverse.
             point = values | constrain_fn(handlers.substitute(model, values), (), {}, drawn)
             sites = _sites(handlers.substitute(model, point))
-            return jnp.hstack([drawn.get(name, _free(sites[name])).ravel() for name in free])
+            parts = [drawn.get(name, _unconstrained(sites[name])) for name in self._shapes]
+            return jnp.hstack([part.ravel() for part in parts])
 
         with refusing("the start that initvals gives"):
-            program = compiled(start, self._wide, np.zeros(self._dim), np.uint32(0), values)
+            examples = (np.zeros(self._dim), np.uint32(0), values)
+            program = compiled(unconstrained_start, self._wide, *examples)
 
-        def started(noise: Array, rng: np.random.Generator) -> Array:
+        def start(noise: Array, rng: np.random.Generator) -> Array:
+            seed = rng.integers(2**32, dtype=np.uint32)
             with jax.enable_x64(self._wide):
-                return np.array(program(noise, rng.integers(2**32, dtype=np.uint32), values), float)
+                return np.array(program(noise, seed, values), float)
 
-        return started
+        return start
 
     def blame(self, x: Array) -> str:
         def terms(x: Any) -> Variables:
@@ -187,25 +214,27 @@ class _NumPyro(Translation):
         return not_finite(self._run(terms, x))
 
     def reporter(self, names: Sequence[str], seed: int) -> Reporter:
-        def one(x: Any) -> list[Any]:
+        def at_point(x: Any) -> list[Any]:
             found = constrain_fn(self._seeded(), (), {}, split(x, self._shapes), True)
             if set(names) & set(self.terms):
                 point = {name: found[name] for name in self._shapes}
                 found |= infer.log_likelihood(self._seeded(), point, batch_ndims=0)
             return [jnp.asarray(found[name]) for name in names]
 
-        width = sum(math.prod(self._sizes[name]) for name in names)
+        width = sum(math.prod(self._site_shapes[name]) for name in names)
         with refusing("the model"):
-            rows = Rows(one, self._dim, max(width, self._dim), self._wide)
+            rows = Rows(at_point, self._dim, max(width, self._dim), self._wide)
 
         def report(points: Array) -> Variables:
-            parts = [rows(points[at : at + rows.size]) for at in range(0, len(points), rows.size)]
-            return dict(zip(names, map(np.concatenate, zip(*parts, strict=True)), strict=True))
+            begins = range(0, len(points), rows.size)
+            batches = [rows(points[begin : begin + rows.size]) for begin in begins]
+            columns = map(np.concatenate, zip(*batches, strict=True))
+            return dict(zip(names, columns, strict=True))
 
         return report
 
     def _run(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        """Compile it as a whole, since JAX would otherwise compile each operation by itself."""
+        """Compile a function and call it. Otherwise JAX would compile each operation by itself."""
         program = compiled(function, self._wide, *arguments)
         with jax.enable_x64(self._wide):
             return program(*arguments)
@@ -215,14 +244,16 @@ def _sites(model: Callable[[], Any]) -> Variables:
     return handlers.trace(model).get_trace()
 
 
-def _free(site: Variables) -> Any:
+def _unconstrained(site: Variables) -> Any:
     """Return a site's unconstrained value."""
     return distributions.biject_to(site["fn"].support).inv(site["value"])
 
 
 def _classified(sites: Variables) -> tuple[list[str], Variables, Variables]:
-    """Return the names of the latent variables, the observations and the parameters."""
-    latent, observed, fixed = [], {}, {}
+    """Return the names of the latent variables, the observations, and the ``param`` sites."""
+    latent = []
+    observed = {}
+    fixed = {}
     for name, site in sites.items():
         if site["type"] in ("param", "mutable"):
             fixed[name] = site["value"]
@@ -236,17 +267,18 @@ def _classified(sites: Variables) -> tuple[list[str], Variables, Variables]:
             raise InputError(f"{name} has a delta distribution: use numpyro.deterministic")
         else:
             latent.append(name)
-    check_latent(latent, [name for name in latent if sites[name]["fn"].support.is_discrete])
+    discrete = [name for name in latent if sites[name]["fn"].support.is_discrete]
+    check_latent(latent, discrete)
     return latent, observed, fixed
 
 
 def _axes(site: Variables) -> list[str]:
     """Return the names of a site's axes: its plates and ``event_dims``, or ArviZ's defaults."""
     shape = np.shape(site["value"])
-    events = site["fn"].event_dim if site["type"] == "sample" else 0
+    event_axes = site["fn"].event_dim if site["type"] == "sample" else 0
     axes = [f"{site['name']}_dim_{axis}" for axis in range(len(shape))]
     for plate in site["cond_indep_stack"]:
-        axis = len(shape) - events + plate.dim
+        axis = len(shape) - event_axes + plate.dim
         if axis >= 0 and shape[axis] == plate.size:
             axes[axis] = plate.name
     named = list(site.get("infer", {}).get("event_dims", []))

@@ -46,7 +46,7 @@ __all__ = ["sample"]
 
 #: PyMC's own samplers start within this distance of its initial point, in each coordinate.
 _JITTER = 1.0
-#: Compiled functions take their arrays in order, and unchecked.
+#: These options make a compiled function take arrays by position and skip their checks, for speed.
 _DIRECT = {"on_unused_input": "ignore", "trust_input": True, "point_fn": False}
 
 
@@ -75,7 +75,8 @@ def sample(
         var_names: The variables to keep; by default all.
         log_likelihood: Whether to add its terms, for all observed variables or the one named.
     """
-    model = pymc.Model.get_context(error_if_none=False) if model is None else model
+    if model is None:
+        model = pymc.Model.get_context(error_if_none=False)
     if not isinstance(model, pymc.Model):
         raise InputError(
             f"sample needs a pymc.Model, not {model!r}: pass one, or call it inside "
@@ -88,67 +89,91 @@ def sample(
 
 
 class _PyMC(Translation):
+    """A PyMC model. Its "value variables" are the unconstrained forms of its free variables."""
+
     def __init__(self, model: Any) -> None:
         self._pymc = model
-        self._values = values = {rv.name: model.rvs_to_values[rv] for rv in model.free_RVs}
-        discrete = model.discrete_value_vars
-        check_latent(list(values), [name for name, value in values.items() if value in discrete])
-        if narrow := [name for name, value in values.items() if value.dtype != "float64"]:
-            raise InputError(f"{narrow[0]} needs 64 bits: set pytensor.config.floatX = 'float64'")
-        point = self._initial_points({})(0)
-        self._shapes = {name: point[value.name].shape for name, value in values.items()}
-        self._check(self._flat(point))
-        names = [variable.name for variable in model.free_RVs + model.deterministics]
+        self._values = {rv.name: model.rvs_to_values[rv] for rv in model.free_RVs}
+        self._check_types()
+        point = self._initial_point_function({})(0)
+        self._shapes = {name: point[value.name].shape for name, value in self._values.items()}
+        self._check_terms(self._flat(point))
         coords, dims = coords_and_dims_for_inferencedata(model)
         data = {"observed_data": find_observations(model), "constant_data": find_constants(model)}
-        terms, density = [rv.name for rv in model.observed_RVs], _Density(model, point)
-        super().__init__(density, elements(self._shapes), names, terms, dims, coords, data)
+        super().__init__(
+            _Density(model, point),
+            elements(self._shapes),
+            variables=[variable.name for variable in model.free_RVs + model.deterministics],
+            terms=[rv.name for rv in model.observed_RVs],
+            dims=dims,
+            coords=coords,
+            data=data,
+        )
 
     def starter(self, given: Any) -> Starter:
+        initial_point = self._initial_point_function(self._overrides(given))
+
+        def start(noise: Array, rng: np.random.Generator) -> Array:
+            point = initial_point(rng.integers(2**31))
+            return self._flat(point) + _JITTER * noise
+
+        return start
+
+    def _overrides(self, given: Any) -> Variables:
+        """Return one chain's ``initvals`` by name, with numbers brought to their variable's shape.
+
+        As in PyMC, a key may be a variable or the name of its unconstrained form, and a value may
+        be a strategy such as ``"prior"`` or a symbolic expression.
+        """
         if isinstance(given, Mapping):
             given = {getattr(key, "name", key): value for key, value in given.items()}
         shapes = {value.name: self._shapes[name] for name, value in self._values.items()}
-        given = given_values(given, list(dict.fromkeys([*self.variables, *shapes])))
+        known = list(dict.fromkeys([*self.variables, *shapes]))
+        given = given_values(given, known)
         if given:
-            own = self._initial_points({}, return_transformed=False)(0)
-            shapes |= {name: value.shape for name, value in own.items()}
+            constrained = self._initial_point_function({}, return_transformed=False)(0)
+            shapes |= {name: value.shape for name, value in constrained.items()}
         overrides = {name: value for name, value in given.items() if name in shapes}
         for name, value in overrides.items():
             if not isinstance(value, str | pytensor.graph.Variable):
                 overrides[name] = per_coordinate(f"initvals[{name!r}]", value, shapes[name])
-        points = self._initial_points(overrides)
-        return lambda noise, rng: self._flat(points(rng.integers(2**31))) + _JITTER * noise
+        return overrides
 
     def blame(self, x: Array) -> str:
         try:
-            return not_finite(self._checked(x)())
+            return not_finite(self._terms_function(x)())
         except ParameterValueError as error:
-            return str(error).partition("\n")[0]
+            return _first_line(error)
 
     def reporter(self, names: Sequence[str], seed: int) -> Reporter:
-        model, terms = self._pymc, [name for name in names if name in self.terms]
+        model = self._pymc
+        terms = [name for name in names if name in self.terms]
         kept = [name for name in names if name not in terms]
         outputs = model.replace_rvs_by_values([model[name] for name in kept])
-        outputs += model.logp([model[name] for name in terms], sum=False) if terms else []
+        if terms:
+            outputs += model.logp([model[name] for name in terms], sum=False)
         function = self._compile(outputs, random_seed=seed)
 
         def report(points: Array) -> Variables:
             parts = split(np.ascontiguousarray(points), self._shapes).values()
             rows = [function(*[part[row, ...] for part in parts]) for row in range(len(points))]
-            return dict(zip(kept + terms, map(np.array, zip(*rows, strict=True)), strict=True))
+            columns = map(np.array, zip(*rows, strict=True))
+            return dict(zip(kept + terms, columns, strict=True))
 
         return report
 
-    def _initial_points(self, overrides: Variables, **options: bool) -> Callable[[Any], Variables]:
+    def _initial_point_function(
+        self, overrides: Variables, **options: bool
+    ) -> Callable[[Any], Variables]:
         """Return the function that gives PyMC's initial point for a seed."""
         try:
             with np.errstate(all="ignore"):
-                points = make_initial_point_fn(model=self._pymc, overrides=overrides, **options)
-                points(0)
+                function = make_initial_point_fn(model=self._pymc, overrides=overrides, **options)
+                function(0)
         except (AssertionError, IndexError, TypeError, ValueError) as error:
-            cause = str(error).partition("\n")[0]
+            cause = _first_line(error)
             raise InputError(f"PyMC finds no initial point; check initvals: {cause}") from error
-        return points
+        return function
 
     def _flat(self, point: Variables) -> Array:
         return np.concatenate([np.ravel(point[value.name]) for value in self._values.values()])
@@ -157,31 +182,42 @@ class _PyMC(Translation):
         inputs = list(self._values.values())
         return self._pymc.compile_fn(outputs, inputs=inputs, **_DIRECT, **options)
 
-    def _checked(self, x: Array) -> Callable[[], Variables]:
-        """Return what computes each ln p at x in NumPy, which checks every index."""
+    def _terms_function(self, x: Array) -> Callable[[], Variables]:
+        """Return a function that gives each variable's ln p at x. NumPy checks every index."""
         model = self._pymc
         names = [variable.name for variable in model.basic_RVs + model.potentials]
         outputs = model.logp(sum=False) + model.replace_rvs_by_values(model.deterministics)
-        plain = partial(pytensor.config.change_flags, mode="FAST_COMPILE", cxx="")
-        with plain():
+        in_numpy = partial(pytensor.config.change_flags, mode="FAST_COMPILE", cxx="")
+        with in_numpy():
             function = self._compile(outputs)
 
         def terms() -> Variables:
-            with plain(), np.errstate(all="ignore"):
-                return dict(zip(names, function(*split(x, self._shapes).values()), strict=False))
+            with in_numpy(), np.errstate(all="ignore"):
+                results = function(*split(x, self._shapes).values())
+            # The deterministics come last. They are computed only to have their indices checked.
+            return dict(zip(names, results, strict=False))
 
         return terms
 
-    def _check(self, x: Array) -> None:
-        """Refuse what compiled code would compute in silence. Other errors show in it too."""
-        terms = self._checked(x)
+    def _check_types(self) -> None:
+        """Refuse free variables that are discrete, or have fewer than 64 bits."""
+        discrete_values = self._pymc.discrete_value_vars
+        discrete = [name for name, value in self._values.items() if value in discrete_values]
+        check_latent(list(self._values), discrete)
+        for name, value in self._values.items():
+            if value.dtype != "float64":
+                raise InputError(f"{name} needs 64 bits: set pytensor.config.floatX = 'float64'")
+
+    def _check_terms(self, x: Array) -> None:
+        """Refuse an index out of range and a random ln p, which compiled code would not notice."""
+        terms = self._terms_function(x)
         try:
             first, *others = (terms() for _ in range(3))
         except IndexError as error:
-            cause = str(error).partition("\n")[0]
+            cause = _first_line(error)
             raise InputError(f"the model uses an index that is out of range: {cause}") from error
         except Exception:
-            return
+            return  # If another error is real, the compiled code raises it too.
         for name, term in first.items():
             if not all(np.allclose(term, other[name], equal_nan=True) for other in others):
                 raise InputError(f"ln p of {name} is random, but MCMC needs all the data at once")
@@ -192,26 +228,39 @@ class _Density(PointModel):
 
     def __init__(self, model: Any, point: Variables) -> None:
         (logp,), x = join_nonshared_inputs(point, [model.logp()], model.value_vars)
-        alone = model.compile_fn([logp], inputs=[x], **_DIRECT)
-        super().__init__(partial(_potential, alone))
-        # Unless they know the shapes, PyMC 5's rewrites never end on some laws, as a truncated t.
+        value_only = model.compile_fn([logp], inputs=[x], **_DIRECT)
+        super().__init__(partial(_potential, value_only))
+        # Without the shapes, PyMC 5 rewrites some laws for ever, such as a truncated Student t.
         graph = pytensor.graph.FunctionGraph(
             outputs=[logp], features=[ShapeFeature()], copy_inputs=False, copy_orphans=False
         )
+        # A model that PyTensor cannot differentiate is sampled without a gradient.
         with suppress(NotImplementedError, NullTypeGradError):
-            (stable,) = rewrite_pregrad(graph).outputs
-            slope = pytensor.grad(stable, x, disconnected_inputs="ignore")
-            both = model.compile_fn([stable, slope], inputs=[x], **_DIRECT)
-            self._both = PointModel(partial(_potential, both), True)
-            self.has_gradient, self.cost_of_both = True, 1
+            (stable_logp,) = rewrite_pregrad(graph).outputs
+            gradient = pytensor.grad(stable_logp, x, disconnected_inputs="ignore")
+            both = model.compile_fn([stable_logp, gradient], inputs=[x], **_DIRECT)
+            self._with_gradient = PointModel(partial(_potential, both), True)
+            self.has_gradient = True
+            self.cost_of_both = 1
 
-    def evaluate(self, points: Array, values: Array | None, slopes: Array | None) -> None:
-        PointModel.evaluate(self if slopes is None else self._both, points, values, slopes)
+    def evaluate(self, points: Array, values: Array | None, gradients: Array | None) -> None:
+        if gradients is None:
+            super().evaluate(points, values, None)
+        else:
+            self._with_gradient.evaluate(points, values, gradients)
 
 
 def _potential(log_density: Any, x: Array) -> Any:
+    """Return V = -ln p, together with its gradient if ``log_density`` computes one."""
     try:
-        value, *slope = log_density(x)
+        outputs = log_density(x)
     except ParameterValueError:  # Inside a scan, PyMC's checks raise rather than give -inf.
         return math.inf
-    return (-float(value), -slope[0]) if slope else -float(value)
+    value = -float(outputs[0])
+    if len(outputs) == 1:
+        return value
+    return value, -outputs[1]
+
+
+def _first_line(error: Exception) -> str:
+    return str(error).partition("\n")[0]

@@ -57,7 +57,7 @@ def sample(
         model: A ``bridgestan.StanModel``. Chains run in threads if it was built for them.
         draws, chains, warmup, seed, progress: As in ``radial_updates.sample``.
         initvals: As CmdStanPy's ``inits``: a dict or JSON file with some parameters, a list of one
-            for each chain, or the reach of the random starts.
+            for each chain, or the half-width of the range of random starts.
         blocks: Groups of parameters that each get a radius, as ``["beta", ["mu", "z[0]"]]``.
         var_names: The variables to keep; by default all.
         log_likelihood: The generated quantity that holds it. True stands for ``"log_lik"``.
@@ -69,7 +69,8 @@ def sample(
             f"sample needs a bridgestan.StanModel, not {type(model).__name__}: build one with "
             "stanli.bridgestan_model(stan_file=..., data=...)"
         )
-    log_likelihood = "log_lik" if log_likelihood is True else log_likelihood
+    if log_likelihood is True:
+        log_likelihood = "log_lik"
     settings = Settings(
         draws, chains, warmup, seed, initvals, blocks, var_names, log_likelihood, progress
     )
@@ -77,60 +78,89 @@ def sample(
 
 
 class _Stan(Translation):
-    def __init__(self, stan: Any, dims: Any, coords: Any) -> None:
-        check_latent(stan.param_names()[: stan.param_unc_num()])
-        self._stan, self._parameters = stan, _layout(stan.param_names())
-        labels = stan.param_unc_names()
-        coordinates = {name: self._in_order(free, labels) for name, free in _layout(labels).items()}
-        variables = list(_layout(stan.param_names(include_tp=True, include_gq=True)))
-        super().__init__(native(stan), coordinates, variables, variables, dims, coords)
+    """A Stan model, reached through BridgeStan's interface."""
 
-    def _in_order(self, free: Any, labels: list[str]) -> list[str]:
-        """Name the coordinates. Stan lists them by columns, but only a matrix is stored so."""
-        name, shape, own = free.name, free.dimensions, self._parameters[free.name]
-        if free.dtype() != np.float64:
-            return labels[free.start_idx : free.end_idx]
-        indices = np.moveaxis(np.indices(shape), 0, -1)
-        if len(shape) > 1 and shape == own.dimensions and min(shape[-2:]) > 1:
-            points = np.full((2, self._stan.param_unc_num()), 0.5)
-            points[1, free.start_idx + 1] = 1.0
-            before, after = own.extract_reshape(constrain(self._stan, points))
-            if (before == after).flat[1]:
-                indices = indices.swapaxes(-2, -3)
-        return [f"{name}{index or ''}" for index in indices.reshape(free.num_elts(), -1).tolist()]
+    def __init__(self, stan: Any, dims: Any, coords: Any) -> None:
+        # The slice is empty if the parameters have no freedom, as a simplex of one element.
+        check_latent(stan.param_names()[: stan.param_unc_num()])
+        self._stan = stan
+        self._parameters = _layout(stan.param_names())
+        labels = stan.param_unc_names()
+        coordinates = {
+            name: self._coordinate_names(unconstrained, labels)
+            for name, unconstrained in _layout(labels).items()
+        }
+        variables = list(_layout(stan.param_names(include_tp=True, include_gq=True)))
+        super().__init__(
+            native(stan), coordinates, variables, terms=variables, dims=dims, coords=coords
+        )
+
+    def _coordinate_names(self, unconstrained: Any, labels: list[str]) -> list[str]:
+        """Return the names of a parameter's coordinates, in the order in which x holds them.
+
+        Stan's own labels always run column by column, but only a matrix is stored that way.
+        """
+        if unconstrained.dtype() != np.float64:
+            return labels[unconstrained.start_idx : unconstrained.end_idx]
+        indices = np.moveaxis(np.indices(unconstrained.dimensions), 0, -1)
+        if self._is_stored_by_columns(unconstrained):
+            indices = indices.swapaxes(-2, -3)
+        in_order = indices.reshape(unconstrained.num_elts(), -1).tolist()
+        return [f"{unconstrained.name}{index or ''}" for index in in_order]
+
+    def _is_stored_by_columns(self, unconstrained: Any) -> bool:
+        """Tell a matrix from an array of the same shape, which is stored row by row.
+
+        The second coordinate is changed. Only in a matrix does the element [0, 1] stay as it was.
+        """
+        parameter = self._parameters[unconstrained.name]
+        shape = unconstrained.dimensions
+        if len(shape) < 2 or shape != parameter.dimensions or min(shape[-2:]) < 2:
+            return False
+        points = np.full((2, self._stan.param_unc_num()), 0.5)
+        points[1, unconstrained.start_idx + 1] = 1.0
+        before, after = parameter.extract_reshape(constrain(self._stan, points))
+        return bool(before.flat[1] == after.flat[1])
 
     def starter(self, given: Any) -> Starter:
         if isinstance(given, Real) and 0 <= float(given) < np.inf:
             return lambda noise, rng: float(given) * noise
         if isinstance(given, str | os.PathLike):
-            try:
-                given = json.loads(Path(given).read_text(encoding="utf-8"))
-            except (OSError, ValueError) as error:
-                raise InputError(f"initvals cannot be read from {given}: {error}") from None
-        given, values = given_values(given, self.variables), np.full(self._stan.param_num(), np.nan)
-        for name, own in self._parameters.items():
-            if name in given and own.dtype() != np.float64:
-                raise InputError(f"initvals cannot set {name}, which is complex or a tuple")
-            if name in given:
-                value = per_coordinate(f"initvals[{name!r}]", given[name], own.dimensions)
-                values[own.start_idx : own.end_idx] = value.ravel("F")
+            given = _read_initvals(given)
+        given = given_values(given, self.variables)
+        values = self._flat_values(given)
         is_given = np.array(
-            [name in given for name, each in self.coordinates.items() for _ in each]
+            [name in given for name, group in self.coordinates.items() for _ in group]
         )
 
         def start(noise: Array, rng: np.random.Generator) -> Array:
             x = _JITTER * noise
             if not is_given.any():
                 return x
-            point = np.where(np.isnan(values), constrain(self._stan, x[None])[0], values)
+            drawn = constrain(self._stan, x[None])[0]
+            point = np.where(np.isnan(values), drawn, values)
             try:
                 return np.where(is_given, self._stan.param_unconstrain(point), x)
             except RuntimeError as error:
-                if noise.any():  # A bound may depend on a variable that was drawn.
+                # A bound may depend on a parameter that was drawn, so another attempt may succeed.
+                # Only the last attempt has no noise.
+                if noise.any():
                     return x * np.nan
                 raise InputError(f"Stan cannot start from initvals: {error}") from None
 
         return start
+
+    def _flat_values(self, given: Variables) -> Array:
+        """Return Stan's vector of constrained parameters, with NaN for those that are not given."""
+        values = np.full(self._stan.param_num(), np.nan)
+        for name, parameter in self._parameters.items():
+            if name not in given:
+                continue
+            if parameter.dtype() != np.float64:
+                raise InputError(f"initvals cannot set {name}, which is complex or a tuple")
+            value = per_coordinate(f"initvals[{name!r}]", given[name], parameter.dimensions)
+            values[parameter.start_idx : parameter.end_idx] = value.ravel("F")
+        return values
 
     def blame(self, x: Array) -> str:
         try:
@@ -139,6 +169,7 @@ class _Stan(Translation):
             return str(error).strip()
 
     def reporter(self, names: Sequence[str], seed: int) -> Reporter:
+        # Transformed parameters and generated quantities are asked for only if they are wanted.
         for transformed, generated in ((False, False), (True, False), (True, True)):
             layout = _layout(self._stan.param_names(include_tp=transformed, include_gq=generated))
             if set(names) <= set(layout):
@@ -150,6 +181,13 @@ class _Stan(Translation):
             return {name: layout[name].extract_reshape(table) for name in names}
 
         return report
+
+
+def _read_initvals(path: str | os.PathLike[str]) -> Any:
+    try:
+        return json.loads(Path(path).read_text(encoding="utf-8"))
+    except (OSError, ValueError) as error:
+        raise InputError(f"initvals cannot be read from {path}: {error}") from None
 
 
 def _layout(labels: Sequence[str]) -> Variables:

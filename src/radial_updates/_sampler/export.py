@@ -13,9 +13,10 @@ def arviz_data(groups: Mapping[str, Mapping[str, Any]], **labels: Any) -> Any:
     except ImportError as error:
         raise ImportError("to_arviz needs ArviZ: install radial-updates[arviz]") from error
     groups = {name: group for name, group in groups.items() if group}
-    # ArviZ 1 takes the groups as one mapping.
-    old = arviz.__version__.startswith("0.")
-    data = arviz.from_dict(**groups, **labels) if old else arviz.from_dict(groups, **labels)
+    if arviz.__version__.startswith("0."):
+        data = arviz.from_dict(**groups, **labels)
+    else:
+        data = arviz.from_dict(groups, **labels)
     data.posterior.attrs.update(
         inference_library="radial_updates", inference_library_version=radial_updates.__version__
     )

@@ -61,22 +61,24 @@ def radial_update(
         raise InputError(
             f"rng must be a generator such as numpy.random.default_rng(1), not {rng!r}"
         )
-    draw, space, change = (
-        as_proposal(proposal),
-        as_geometry(geometry),
-        as_substitution(substitution),
-    )
+    draw_step = as_proposal(proposal)
+    space = as_geometry(geometry)
+    change_of_variable = as_substitution(substitution)
     step = radial_step(Radial(sigma, exponent=exponent, centre=centre, scale=scale), start.shape)
-    function, flat = as_model(potential, None).potential, start.ravel()
+    function = as_model(potential, None).potential
     target = Target(PointModel(lambda point: function(point.reshape(start.shape))))
+    flat = start.ravel()
     with target.model.watching():
         (value,) = start_values(target, flat[None], "x")
-        log_radius, gamma = log_norm(step.affine.whiten(flat)), step.size * draw(rng, None)
-        stretch, log_weight = radial_proposal(change, log_radius, gamma, flat.size)
-        moved = step.affine.centre + np.exp(stretch) * (flat - step.affine.centre)
-        if space is not EUCLIDEAN and not math.isnan(stretch):
-            old, new = log_volume_excess(space, log_norm(np.array([flat, moved])), flat.size)
-            log_weight += new - old
-        probability = acceptance_probability(value, target.potential(moved), log_weight)
-    accepted = bool(rng.random() < probability)
-    return (moved.reshape(start.shape) if accepted else start), accepted
+        log_radius = log_norm(step.affine.whiten(flat))
+        gamma = step.size * draw_step(rng, None)
+        log_factor, log_weight = radial_proposal(change_of_variable, log_radius, gamma, flat.size)
+        proposed = step.affine.centre + np.exp(log_factor) * (flat - step.affine.centre)
+        if space is not EUCLIDEAN and not math.isnan(log_factor):
+            log_distances = log_norm(np.array([flat, proposed]))
+            old_excess, new_excess = log_volume_excess(space, log_distances, flat.size)
+            log_weight += new_excess - old_excess
+        probability = acceptance_probability(value, target.potential(proposed), log_weight)
+    if rng.random() < probability:
+        return proposed.reshape(start.shape), True
+    return start, False

@@ -14,7 +14,7 @@ from radial_updates._types import Array
 
 
 def shaped_starts(x0: ArrayLike, chains: int) -> Array:
-    """Return a row for each chain."""
+    """Return the start of each chain as a row, from one start for all or one for each."""
     chains = whole_number("chains", chains)
     points = np.atleast_1d(finite_array("x0", x0))
     if points.ndim > 2 or (points.ndim == 2 and len(points) != chains):
@@ -26,7 +26,7 @@ def shaped_starts(x0: ArrayLike, chains: int) -> Array:
 
 
 def start_values(target: Target, starts: Array, name: str = "x0") -> Array:
-    """Return V at each start, which must be finite."""
+    """Return V at each start, which must be finite. Messages call the start by ``name``."""
     values = np.empty(len(starts))
     with _blaming("potential", name, starts):
         target.model.evaluate(starts, values, None)
@@ -42,7 +42,7 @@ def start_values(target: Target, starts: Array, name: str = "x0") -> Array:
 
 @contextmanager
 def _blaming(function: str, name: str, starts: Array) -> Iterator[None]:
-    """An error at the very start most likely means that the start has the wrong shape."""
+    """Name the start's shape if the first call fails, since a wrong shape is the usual cause."""
     try:
         yield
     except InputError:

@@ -1,4 +1,8 @@
-"""Have the chains mixed? Each coordinate is judged by whether draws lie beyond a few quantiles."""
+"""Check that the chains have mixed.
+
+Each coordinate, and V, is judged by a few events of the form "the draw lies below this quantile".
+Unlike the coordinate itself, an event has a variance however heavy the tail is.
+"""
 
 import math
 from collections.abc import Sequence
@@ -9,14 +13,21 @@ from numpy.typing import NDArray
 from radial_updates._analysis.window import WINDOW_FACTOR, products_to_window
 from radial_updates._types import Array
 
-#: Effective draws that each chain should hold.
+#: The effective draws that each chain should hold. They give a mean to a tenth of a deviation.
 ENOUGH = 100
-#: From this many draws on, that holds for the 1 % tails too: a slow tail is slower further out.
-_FOR_FAR_TAILS = 4000
-#: The largest split R-hat of chains that agree.
-_AGREEMENT = 1.05
-#: Batch means rank all events at little cost, and the Gamma method judges the slowest.
-_BATCHES, _SLOWEST = 20, 12
+#: The quantiles that are always judged. A chain may mix well in the bulk, and slowly in a tail.
+_LEVELS = (0.05, 0.5, 0.95)
+#: A slow tail is slower still further out, so long runs are judged at these quantiles too.
+_FAR_LEVELS = (0.01, 0.99)
+#: That is done from this many draws on, of which 40 lie in each far tail.
+_DRAWS_FOR_FAR_LEVELS = 4000
+#: The largest split R-hat of chains that agree. Their means then differ by a third of a deviation.
+_LARGEST_R_HAT = 1.05
+#: Each chain is cut into this many batches. The number is even, so that they form two halves.
+_BATCHES = 20
+#: Batch means rank all events cheaply but roughly. The Gamma method is costly, so it measures only
+#: this many of those that seem slowest.
+_SLOWEST = 12
 
 
 def poor_mixing(draws: Array, values: Array, names: Sequence[str]) -> list[str]:
@@ -26,22 +37,25 @@ def poor_mixing(draws: Array, values: Array, names: Sequence[str]) -> list[str]:
         return [
             f"Too few effective draws: chains of length {length} cannot be judged. Raise draws."
         ]
-    columns = [*np.moveaxis(draws, 2, 0), *([values] if values.min() < values.max() else [])]
-    names = [*names, "the potential"]
-    levels = [0.05, 0.5, 0.95] + [0.01, 0.99] * (values.size >= _FOR_FAR_TAILS)
-    taus, r_hats = np.stack([_screen(_events(column, levels)) for column in columns], axis=1)
-    doubts, r_hats = [], r_hats[:, :3].max(axis=1)
-    if r_hats.max() > _AGREEMENT:
+    columns = list(np.moveaxis(draws, 2, 0))
+    if values.min() < values.max():
+        columns.append(values)
+        names = [*names, "the potential"]
+    levels = list(_LEVELS)
+    if values.size >= _DRAWS_FOR_FAR_LEVELS:
+        levels += _FAR_LEVELS
+    estimates = [_batch_estimates(_events(column, levels)) for column in columns]
+    taus, r_hats = np.stack(estimates, axis=1)
+
+    doubts = []
+    r_hats = r_hats[:, : len(_LEVELS)].max(axis=1)
+    if r_hats.max() > _LARGEST_R_HAT:
         doubts.append(
             f"The chains disagree, with each other or with their own past: R-hat of "
             f"{names[r_hats.argmax()]} is {r_hats.max():.2f}. Raise warmup and draws; if that does "
             "not help, look for separate modes."
         )
-    slowest = np.unravel_index(np.argsort(-taus, axis=None)[:_SLOWEST], taus.shape)
-    effective, column = min(
-        (_effective_size(_events(columns[column], levels)[level]), column)
-        for column, level in zip(*slowest, strict=True)
-    )
+    effective, column = _fewest_effective_draws(columns, levels, taus)
     if effective < ENOUGH * chains:
         doubts.append(
             f"Too few effective draws: {effective:.0f} for {names[column]}, where "
@@ -56,24 +70,50 @@ def _events(series: Array, levels: list[float]) -> NDArray[np.bool_]:
     series = np.ascontiguousarray(series)
     ordered = np.sort(series, axis=None)
     quantiles = ordered[[int(level * series.size) for level in levels]]
-    # Where many draws share the least value, they are the tail.
+    # Draws that equal a quantile count as below it, unless all draws would then be below it.
     limits = np.where(quantiles < ordered[-1], quantiles, np.nextafter(quantiles, -np.inf))
     return series <= limits[:, None, None]
 
 
-def _screen(events: NDArray[np.bool_]) -> Array:
-    """Return each event's 2 tau_int by batch means and its split R-hat; inf if it never occurs."""
+def _batch_estimates(events: NDArray[np.bool_]) -> Array:
+    """Return two rows: each event's 2 tau_int by batch means, and its split R-hat.
+
+    Both are infinite for an event that never occurs.
+    """
     count, chains, length = events.shape
     size = length // _BATCHES
-    batches = events[..., : size * _BATCHES].reshape(count, -1, size).sum(axis=2) / size
-    halves, share = batches.reshape(count, 2 * chains, -1).mean(axis=2), batches.mean(axis=1)
-    tau = size * batches.var(axis=1) / (share * (1 - share))
-    r_hat = np.sqrt(1 + halves.var(axis=1, ddof=1) / (halves * (1 - halves)).mean(axis=1))
-    return np.where(events.any(axis=(1, 2)), np.nan_to_num([tau, r_hat], posinf=np.inf), math.inf)
+    batch_means = events[..., : size * _BATCHES].reshape(count, -1, size).sum(axis=2) / size
+    mean = batch_means.mean(axis=1)
+    tau = size * batch_means.var(axis=1) / (mean * (1 - mean))
+
+    half_means = batch_means.reshape(count, 2 * chains, -1).mean(axis=2)
+    between = half_means.var(axis=1, ddof=1)
+    within = (half_means * (1 - half_means)).mean(axis=1)
+    r_hat = np.sqrt(1 + between / within)
+
+    occurs = events.any(axis=(1, 2))
+    return np.where(occurs, np.nan_to_num([tau, r_hat], posinf=np.inf), math.inf)
 
 
-def _effective_size(event: NDArray[np.bool_]) -> float:
+def _fewest_effective_draws(
+    columns: list[Array], levels: list[float], taus: Array
+) -> tuple[float, int]:
+    """Return the effective draws of the slowest event, and its column.
+
+    ``taus`` holds a rough autocorrelation time for each column and level.
+    """
+    slowest = np.argsort(-taus, axis=None)[:_SLOWEST]
+    measured = []
+    for column, level in zip(*np.unravel_index(slowest, taus.shape), strict=True):
+        event = _events(columns[column], levels)[level]
+        measured.append((_effective_draws(event), int(column)))
+    return min(measured)
+
+
+def _effective_draws(event: NDArray[np.bool_]) -> float:
     """Return n / (2 tau_int) by the Gamma method, without the costly checks of ``gamma_method``."""
     deviations = list(event - event.mean())
     gamma, summed = products_to_window(deviations, WINDOW_FACTOR, event.shape[1] // 2)
-    return 1.0 if summed is None else event.size * gamma[0] / summed.unbiased_total(event.size)
+    if summed is None:
+        return 1.0
+    return event.size * gamma[0] / summed.unbiased_total(event.size)

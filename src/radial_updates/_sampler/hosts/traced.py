@@ -16,13 +16,17 @@ class _Traced(Overloaded):
         self.value = value
 
     def apply(self, operation: str, *operands: Any) -> "_Traced":
-        return _Traced(getattr(jnp, operation)(*map(_untraced, operands)))
+        function = getattr(jnp, operation)
+        return _Traced(function(*map(_untraced, operands)))
 
 
 def traced(formula: Callable[..., Any], *arguments: Any) -> Any:
     """Return the formula's value, or its tuple of values, where some arguments are JAX's."""
-    result = formula(*(_Traced(one) if isinstance(one, jax.Array) else one for one in arguments))
-    return tuple(map(_untraced, result)) if isinstance(result, tuple) else _untraced(result)
+    wrapped = [_Traced(value) if isinstance(value, jax.Array) else value for value in arguments]
+    result = formula(*wrapped)
+    if isinstance(result, tuple):
+        return tuple(map(_untraced, result))
+    return _untraced(result)
 
 
 def _untraced(value: Any) -> Any:

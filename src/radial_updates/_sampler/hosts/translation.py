@@ -1,4 +1,4 @@
-"""What an entry tells of a model with named variables. All the rest is shared."""
+"""What the sampler needs to know of a model in a host library, such as Stan, PyMC or NumPyro."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -13,9 +13,9 @@ from radial_updates._sampler.model.model import Model
 from radial_updates._types import Array
 
 Variables: TypeAlias = dict[str, Any]
-#: Uniform noise on (-1, 1) for each coordinate, and a generator -> a point at which to start.
+#: Returns a start, given noise between -1 and 1 for each coordinate, and a generator.
 Starter: TypeAlias = Callable[[Array, np.random.Generator], Array]
-#: Rows of x -> the values of some variables, row by row.
+#: Returns the values of some variables at each row of an array of points.
 Reporter: TypeAlias = Callable[[Array], Variables]
 
 
@@ -31,7 +31,9 @@ class Translation:
     variables: list[str]
     #: The names under which terms of the log-likelihood can be reported.
     terms: list[str]
+    #: The names of each variable's axes.
     dims: Mapping[str, Sequence[str]]
+    #: The labels along each named axis.
     coords: Mapping[str, Any]
     #: ArviZ's groups that do not depend on the draws, such as ``observed_data``.
     data: dict[str, Variables] = field(default_factory=dict)
@@ -41,7 +43,7 @@ class Translation:
     gaps: list[str] = field(default_factory=list)
 
     def starter(self, given: Any) -> Starter:
-        """Return how the host's own sampler starts a chain from these ``initvals``."""
+        """Return a function that starts a chain from these ``initvals``, as the host would."""
         raise NotImplementedError
 
     def blame(self, x: Array) -> str:
@@ -49,7 +51,7 @@ class Translation:
         raise NotImplementedError
 
     def reporter(self, names: Sequence[str], seed: int) -> Reporter:
-        """Return what computes these variables and terms."""
+        """Return a function that computes these variables and terms of the log-likelihood."""
         raise NotImplementedError
 
 
@@ -63,16 +65,19 @@ def elements(shapes: Mapping[str, tuple[int, ...]]) -> dict[str, list[str]]:
 
 def split(x: Any, shapes: Mapping[str, tuple[int, ...]]) -> Variables:
     """Return the flat vector, or rows of it, cut into variables."""
-    point, begin = {}, 0
+    variables = {}
+    begin = 0
     for name, shape in shapes.items():
-        part = x[..., begin : (begin := begin + math.prod(shape))]
-        point[name] = part.reshape((*x.shape[:-1], *shape))
-    return point
+        end = begin + math.prod(shape)
+        variables[name] = x[..., begin:end].reshape((*x.shape[:-1], *shape))
+        begin = end
+    return variables
 
 
 def known_names(argument: str, given: Any, known: Sequence[str]) -> list[str]:
     """Return one name or several as a list. All must be those of variables."""
-    names = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    is_several = isinstance(given, Iterable) and not isinstance(given, str)
+    names = list(given) if is_several else [given]
     for name in names:
         if not isinstance(name, str) or name not in known:
             raise InputError(f"{argument} names {name!r}, but the variables are {listed(known)}")
@@ -80,10 +85,11 @@ def known_names(argument: str, given: Any, known: Sequence[str]) -> list[str]:
 
 
 def given_values(given: Any, known: Sequence[str]) -> Variables:
-    """Return one chain's ``initvals``, which must be a mapping from variables."""
+    """Return one chain's ``initvals``, which must map names of variables to values."""
     if not isinstance(given, Mapping):
         raise InputError(f"initvals must be a dict, or a list of one for each chain, not {given!r}")
-    return dict(zip(known_names("initvals", given, known), given.values(), strict=True))
+    names = known_names("initvals", given, known)
+    return dict(zip(names, given.values(), strict=True))
 
 
 def check_latent(continuous: Sequence[str], discrete: Sequence[str] = ()) -> None:
