@@ -17,7 +17,7 @@ LAYERS = {
         _radius
         _analysis
         _storage
-        _arrays _names _compiler
+        _arrays _names _compiler _pointers
         _errors _types
     """,
     ("_cli",): """
