@@ -15,7 +15,7 @@ from tests.radius.reference import GAUSSIAN
 LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
 LOG_LOG = "ln(e + r) + 2 ln(ln(e + r))"
 
-#: substitution: potential, d, and the quantiles of ln r in closed form
+#: For each substitution: a potential, the dimension, and the quantiles of ln r in closed form.
 LAWS = {
     "identity": ("r^2/2", 3, np.log(stats.chi(3).ppf(LEVELS))),
     "exp": ("r", 100, np.log(stats.gamma(100).ppf(LEVELS))),
@@ -66,7 +66,8 @@ def test_the_gaussian_radius_matches_the_reference(dim, scaled_sigma, tau_int, a
     sigma = scaled_sigma / math.sqrt(dim)
     chain = ru.sample_radius("r^2/2", dim, 500_000, seed=2, substitution="exp", sigma=sigma)
     radius = np.exp(chain.log_radius)
-    estimate, moves = ru.gamma_method(radius), ru.gamma_method(np.diff(radius) != 0)
+    estimate = ru.gamma_method(radius)
+    moves = ru.gamma_method(np.diff(radius) != 0)
     assert abs(estimate.tau_int - tau_int) < 4 * estimate.tau_int_error
     assert abs(chain.acceptance - acceptance) < 4 * moves.error
     blocks = [np.corrcoef(part[1:], part[:-1])[0, 1] for part in np.split(radius, 10)]
@@ -95,7 +96,7 @@ def test_a_proposal_is_never_accepted_on_rounding_noise():
     chain = ru.sample_radius(LOG_LOG, 1, **options)
     assert chain.unresolved > 1000
     assert chain.log_radius.max() < 1e12
-    assert not chain.warnings  # the mass beyond is 1e-12
+    assert not chain.warnings  # The mass beyond is only 1e-12.
 
 
 def test_noise_that_cuts_off_mass_gives_a_warning():
@@ -145,7 +146,8 @@ def test_the_chain_is_the_same_without_numba_s_compiler_or_its_cache(tmp_path):
     """A file in the place of each cache folder stops even root from writing there."""
     package = tmp_path / "radial_updates"
     shutil.copytree(ru.__path__[0], package, ignore=shutil.ignore_patterns("__pycache__"))
-    (blocked := package / "_radius/__pycache__").touch()
+    blocked = package / "_radius/__pycache__"
+    blocked.touch()
     call = "ru.sample_radius('r', 2, 1000, seed=1, sigma=1, proposal='lifted').z[-1]"
     command = [sys.executable, "-c", f"import radial_updates as ru; print({call})"]
     expected = ru.sample_radius("r", 2, 1000, seed=1, sigma=1, proposal="lifted").z[-1]

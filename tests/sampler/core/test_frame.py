@@ -21,7 +21,8 @@ def derivative(function, y):
 
 def placed(frame, y):
     """Return x and ln|det dx/dy|."""
-    log_volume = place(frame, 1.0, y, x := np.empty(4), np.empty((INTERMEDIATES, 4)))
+    x = np.empty(4)
+    log_volume = place(frame, 1.0, y, x, np.empty((INTERMEDIATES, 4)))
     return x, log_volume + frame.log_volume()
 
 
@@ -58,7 +59,8 @@ def test_the_gradient_is_that_of_the_potential_in_the_frame(kind, y):
 def test_the_inverse_holds_far_out_in_the_tails(kind, size):
     frame = frame_of(kind)
     rows = size * np.random.default_rng(1).standard_normal((20, 4))
-    # A coordinate without a tail would lose the others' digits in the inner rotation.
+    # Give every coordinate a heavy tail. One without would stay huge in v, and the affine map would
+    # mix its rounding error into the others.
     frame = frame._replace(bend=frame.bend._replace(tails=frame.bend.tails + 0.1))
     for x, y, log_volume in zip(rows, *frame.locate(rows), strict=True):
         np.testing.assert_allclose(placed(frame, y)[0], x, atol=1e-9 * max(size, 1))
@@ -67,7 +69,8 @@ def test_the_inverse_holds_far_out_in_the_tails(kind, size):
 
 @pytest.mark.parametrize("skew", [-0.6, 0.0, 0.4])
 def test_proposed_radii_have_the_density_that_is_claimed(skew):
-    law, dim = RadiusLaw(0.3, 0.7, skew), 5
+    law = RadiusLaw(0.3, 0.7, skew)
+    dim = 5
 
     def mass(log_radius):
         return np.exp(log_proposal(law, log_radius, dim) + dim * log_radius) / 2

@@ -12,12 +12,13 @@ from radial_updates._types import Array, Numeric
 class Affine(NamedTuple):
     """A y is y stretched along some orthonormal axes, and then scaled in each coordinate.
 
-    The methods are NumPy's, for one point or for rows. The functions below are the core's.
+    The methods use NumPy, and take one point or rows of points. Compiled code calls
+    ``apply_affine`` and ``pull_back_affine`` instead.
     """
 
     centre: Array
     scales: Array
-    #: A row for each axis, and its factor.
+    #: The axes as rows, and the factor by which each is stretched.
     axes: Array
     stretches: Array
 
@@ -32,7 +33,7 @@ class Affine(NamedTuple):
         return self.scales * self.stretched(y)
 
     def whiten(self, x: Array) -> Array:
-        """Return y."""
+        """Return the y that is mapped to x."""
         return self.stretched((x - self.centre) / self.scales, -1)
 
     def log_volume(self) -> float:
@@ -40,7 +41,10 @@ class Affine(NamedTuple):
         return float(np.log(self.scales).sum() + np.log(self.stretches).sum())
 
     def distance(self, x: Array) -> float:
-        """Return about how many standard deviations x is off centre, if the median radius is 1."""
+        """Return roughly how many standard deviations x lies from the centre.
+
+        This assumes that the map is scaled so that the median of |y| is 1.
+        """
         return float(np.exp(log_norm(self.whiten(x))) / unit_deviation(x.size))
 
 
@@ -62,13 +66,18 @@ def from_matrix(centre: Array, matrix: Array) -> Affine:
 
 
 def unit_deviation(dim: int) -> float:
-    """Return about the standard deviation of the round normal law whose median radius is 1."""
+    """Return the standard deviation of the isotropic normal law whose median radius is 1."""
+    # The median of chi^2 is about dim - 0.55: it is 0.455 in one dimension, dim - 2/3 in many.
     return (dim - 0.55) ** -0.5
 
 
 def log_norm(y: Numeric, xp: Numeric = np) -> Numeric:
-    """Return ln|y| along the last axis, also where y^2 over- or underflows; NaN for y = 0."""
+    """Return ln|y| along the last axis, also where y^2 over- or underflows; NaN for y = 0.
+
+    ``xp`` is the array library: NumPy, or ``jax.numpy``.
+    """
     if xp is np and y.ndim == 2:
+        # The plain sum of squares is faster, and is safe well inside the range of floats.
         squares = np.einsum("ij,ij->i", y, y)
         if 1e-290 < squares.min() <= squares.max() < 1e290:
             return 0.5 * np.log(squares)
@@ -92,7 +101,7 @@ def stretch(axes: Array, stretches: Array, vector: Array) -> None:
 
 @inner
 def apply_affine(affine: Affine, y: Array, x: Array) -> None:
-    """x = centre + A y."""
+    """Set x = centre + A y. The two may be the same array."""
     assign(x, 1.0, y)
     stretch(affine.axes, affine.stretches, x)
     for i in range(x.size):
@@ -100,8 +109,8 @@ def apply_affine(affine: Affine, y: Array, x: Array) -> None:
 
 
 @inner
-def pull_affine(affine: Affine, slope: Array) -> None:
-    """Turn a gradient by x into one by y."""
-    for i in range(slope.size):
-        slope[i] *= affine.scales[i]
-    stretch(affine.axes, affine.stretches, slope)
+def pull_back_affine(affine: Affine, gradient: Array) -> None:
+    """Turn a gradient with respect to x into one with respect to y, in place."""
+    for i in range(gradient.size):
+        gradient[i] *= affine.scales[i]
+    stretch(affine.axes, affine.stretches, gradient)

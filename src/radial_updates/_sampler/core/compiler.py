@@ -1,27 +1,24 @@
-"""How the core is compiled, and kept on disk.
+"""The decorators that compile the core.
 
-Its functions allocate nothing, so numba need not count references: that halves the time to compile
-and to run. All of them are still ordinary Python functions.
+The core's functions allocate nothing, so numba need not count references, which halves the time to
+compile and to run. All of them can still be called as ordinary Python functions.
 """
 
-import hashlib
 import sys
 from collections.abc import Callable
 from functools import cache, wraps
-from pathlib import Path
-from types import FunctionType
 from typing import Any, TypeVar, cast
 
-import numba
 from numba.core import event
-from numba.extending import register_jitable
+from numba.extending import is_jitted, register_jitable
+
+from radial_updates._compiler import cached_jit
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_PACKAGE = Path(__file__).parents[2]
 #: All the source that ends up in the compiled core.
-_SOURCES = ("_sampler/core/*.py", "_sampler/model/request.py", "_radius/acceptance.py")
+_SOURCES = ("_sampler/core/**/*.py", "_sampler/model/request.py", "_radius/acceptance.py")
 
 
 def inner(function: F) -> F:
@@ -30,47 +27,39 @@ def inner(function: F) -> F:
 
 
 def inlined(function: F) -> F:
-    """The same for one so short that passing its arrays would take as long as its work."""
+    """Like ``inner``, for a function so short that a call would take as long as its work."""
     return cast(F, register_jitable(**_OPTIONS, forceinline=True)(function))
 
 
 def summing(function: F) -> F:
-    """The same for a sum whose terms may be added in any order, and so many at a time."""
+    """Like ``inlined``, for a sum whose terms may be reordered to use vector instructions."""
     reordered = register_jitable(**_OPTIONS, forceinline=True, fastmath={"reassoc", "contract"})
     return cast(F, reordered(function))
 
 
 def entry(function: F) -> F:
-    """Compile a function for Python to call, at its first call and unless the disk has it."""
+    """Let Python call a function as machine code, which the first call loads or compiles.
+
+    The Python function stays available as ``__wrapped__``.
+    """
 
     @cache
     def dispatcher() -> Any:
-        # numba watches only a function's own file, so the name in its cache covers the others.
-        copy = FunctionType(function.__code__, function.__globals__)
-        copy.__qualname__ = f"{function.__name__}_{_digest()}"
-        try:
-            return numba.njit(copy, cache=True, nogil=True, **_OPTIONS)
-        except RuntimeError:  # numba found no folder in which it may write
-            return numba.njit(copy, nogil=True, **_OPTIONS)
+        return cached_jit(function, _SOURCES, nogil=True, **_OPTIONS)
 
     @wraps(function)
-    def called(*arguments: Any) -> Any:
-        if getattr(dispatcher(), "overloads", True):
-            return dispatcher()(*arguments)
-        with event.install_listener("numba:compile", _Notice()):
-            return dispatcher()(*arguments)
+    def call(*arguments: Any) -> Any:
+        compiled = dispatcher()
+        if is_jitted(compiled) and not compiled.overloads:
+            with event.install_listener("numba:compile", _Notice()):
+                return compiled(*arguments)
+        return compiled(*arguments)
 
-    return cast(F, called)
-
-
-@cache
-def _digest() -> str:
-    paths = sorted(path for pattern in _SOURCES for path in _PACKAGE.glob(pattern))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()[:12]
+    return cast(F, call)
 
 
 class _Notice(event.Listener):
-    """Says why the first call takes long."""
+    """Tells the user, once in a process, that the wait is due to compilation."""
 
     given = False
 

@@ -5,7 +5,7 @@ stand-in S that costs no call, and the rest. A proposal must pass a Metropolis t
 in turn, so the chain stays exact wherever the fence stands. The second factor is the usual ratio
 times exp(S' - S).
 
-A fence is the ellipsoid |y| = 1 of an affine map, and one of no dimensions is none.
+A fence is the ellipsoid |y| = 1 of an affine map. A map of no dimensions means that there is none.
 """
 
 import numpy as np
@@ -15,9 +15,11 @@ from radial_updates._sampler.core.compiler import entry, inner
 from radial_updates._sampler.core.vectors import dot
 from radial_updates._types import Array, Numeric
 
-#: S rises by this for each e-fold of the radius: by 21 within 15 % beyond the fence.
+#: S rises by this for each e-fold of the radius. At 15 % beyond the fence it has reached 21, so
+#: about one in a billion of the proposals that go so far leads to a call.
 STEEPNESS = 150.0
-#: The fence stands beyond every radius at which V_eff is within this of its least value.
+#: The fence stands beyond every radius at which V_eff is within this of its least value. The
+#: density of the radius has fallen by a factor of 1e13 there.
 NEGLIGIBLE = 30.0
 NO_FENCE = identity(0)
 
@@ -29,26 +31,28 @@ def stand_in(log_radius: Numeric, log_fence: Numeric) -> Numeric:
 
 
 @inner
-def height(fence: Affine, x: Array, spare: Array) -> float:
-    """Return S at x."""
+def height(fence: Affine, x: Array, buffer: Array) -> float:
+    """Return S at x. The buffer must have the size of x."""
     if fence.centre.size == 0:
         return 0.0
     for i in range(x.size):
-        spare[i] = (x[i] - fence.centre[i]) / fence.scales[i]
-    square = dot(spare, spare)
+        buffer[i] = (x[i] - fence.centre[i]) / fence.scales[i]
+    # This is |y|^2, with the stretch along each axis undone.
+    square = dot(buffer, buffer)
     for k in range(fence.stretches.size):
-        square += (1 / fence.stretches[k] ** 2 - 1) * dot(fence.axes[k], spare) ** 2
+        square += (1 / fence.stretches[k] ** 2 - 1) * dot(fence.axes[k], buffer) ** 2
     return 0.0 if square <= 1 else stand_in(0.5 * np.log(square), 0.0)
 
 
 def heights(fence: Affine, points: Array) -> Array:
     """Return S at each row."""
-    spare = np.empty(points.shape[1])
-    _heights(fence, np.array(points, order="C"), found := np.empty(len(points)), spare)
+    buffer = np.empty(points.shape[1])
+    found = np.empty(len(points))
+    _heights(fence, np.array(points, order="C"), found, buffer)
     return found
 
 
 @entry
-def _heights(fence: Affine, points: Array, found: Array, spare: Array) -> None:
+def _heights(fence: Affine, points: Array, found: Array, buffer: Array) -> None:
     for row in range(len(points)):
-        found[row] = height(fence, points[row], spare)
+        found[row] = height(fence, points[row], buffer)

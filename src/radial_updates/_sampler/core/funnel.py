@@ -1,13 +1,15 @@
-"""The non-centred form of coordinates whose width a few others, their parents, set.
+"""The part of a frame that removes a funnel, by writing coordinates in non-centred form.
 
-Such a coordinate has a prior and a likelihood that are both about normal, and the ratio of their
-widths is e^t. With cos = 1 / sqrt(1 + e^2t) and sin = e^t cos, its law given the parents has a
-width in proportion to cos, and the mean sin^2 a + sin cos b + cos^2 m. So
+In a funnel, the width of some coordinates, the children, depends on a few others, their parents.
+A child has a prior and a likelihood that are both about normal, and the ratio of their widths is
+e^t. With cos = 1 / sqrt(1 + e^2t) and sin = e^t cos, its law given the parents has a width in
+proportion to cos, and the mean sin^2 a + sin cos b + cos^2 m. So
 
     x = sin^2 a + sin cos b + cos^2 m + cos u,
 
-where t, a, b and m are linear in the parents. A centred model has the prior's mean for a and the
-data's for m. One that is written non-centred, though its data are strong, needs b.
+where t, a, b and m are linear in the parents. In a centred model, a is the mean of the prior and
+m that of the data. The term b is for a model that is written non-centred, though its data
+are strong.
 """
 
 from typing import NamedTuple
@@ -21,7 +23,7 @@ from radial_updates._types import Array, Numeric
 
 @inner
 def shares(t: Numeric) -> tuple[Numeric, Numeric]:
-    """Return sin and cos."""
+    """Return sin = e^t cos and cos = 1 / sqrt(1 + e^2t)."""
     ratio = np.exp(t)
     cos = 1 / np.sqrt(1 + ratio * ratio)
     return ratio * cos, cos
@@ -33,21 +35,24 @@ def _mean(sin: Numeric, cos: Numeric, a: Numeric, b: Numeric, m: Numeric) -> Num
 
 
 class Funnel(NamedTuple):
-    """Each array has a row for each child. No child is a parent."""
+    """The map u -> x. Each array has a row for each child, and no child is a parent."""
 
     children: NDArray[np.int64]
     parents: NDArray[np.int64]
-    #: The constants of t, a, b and m, and their coefficients, of shape (children, parents, 4).
+    #: The constant terms of t, a, b and m, of shape (children, 4).
     constants: Array
+    #: The coefficients of the parents in t, a, b and m, of shape (children, parents, 4).
     coefficients: Array
 
     def undo(self, x: Array) -> tuple[Array, Array]:
         """Return u and ln|det dx/du| for each row."""
         if not self.children.size:
             return x, np.zeros(len(x))
-        forms = x.T[self.parents].swapaxes(1, 2) @ self.coefficients + self.constants[:, None]
+        parents = x.T[self.parents].swapaxes(1, 2)  # The shape is (children, rows, parents).
+        forms = parents @ self.coefficients + self.constants[:, None]
         t, a, b, m = forms.T
-        (sin, cos), u = shares(t), x.copy()
+        sin, cos = shares(t)
+        u = x.copy()
         u[:, self.children] = (x[:, self.children] - _mean(sin, cos, a, b, m)) / cos
         return u, np.log(cos).sum(axis=1)
 
@@ -55,42 +60,54 @@ class Funnel(NamedTuple):
 NO_FUNNEL = Funnel(
     np.zeros(0, np.int64), np.zeros((0, 0), np.int64), np.zeros((0, 4)), np.zeros((0, 0, 4))
 )
-#: The rows of the notes that ``apply_funnel`` leaves for ``pull_funnel``.
-_SIN, _COS, _BY_T = FUNNEL_NOTES = range(3)
+#: The rows of intermediates that ``apply_funnel`` leaves for ``pull_back_funnel``.
+FUNNEL_INTERMEDIATES = 3
+_SIN, _COS, _DX_DT = range(FUNNEL_INTERMEDIATES)
+#: The places of t, a, b and m along the last axis of the constants and of the coefficients.
+_T, _A, _B, _M = range(4)
 
 
 @inner
-def apply_funnel(funnel: Funnel, x: Array, notes: Array) -> float:
+def apply_funnel(funnel: Funnel, x: Array, intermediates: Array) -> float:
     """Turn u into x in place, and return ln|det dx/du|."""
-    volume = 0.0
+    log_volume = 0.0
     for k in range(funnel.children.size):
-        constants, child = funnel.constants[k], funnel.children[k]
-        t, a, b, m = constants[0], constants[1], constants[2], constants[3]
+        t = funnel.constants[k, _T]
+        a = funnel.constants[k, _A]
+        b = funnel.constants[k, _B]
+        m = funnel.constants[k, _M]
         for j in range(funnel.parents.shape[1]):
-            parent, by = x[funnel.parents[k, j]], funnel.coefficients[k, j]
-            t, a, b, m = (
-                t + by[0] * parent,
-                a + by[1] * parent,
-                b + by[2] * parent,
-                m + by[3] * parent,
-            )
-        (sin, cos), u = shares(t), x[child]
+            parent = x[funnel.parents[k, j]]
+            coefficients = funnel.coefficients[k, j]
+            t += coefficients[_T] * parent
+            a += coefficients[_A] * parent
+            b += coefficients[_B] * parent
+            m += coefficients[_M] * parent
+        sin, cos = shares(t)
+        child = funnel.children[k]
+        u = x[child]
         x[child] = _mean(sin, cos, a, b, m) + cos * u
-        by_t = sin * cos * (2 * sin * cos * (a - m) + (cos * cos - sin * sin) * b - sin * u)
-        notes[_SIN, k], notes[_COS, k], notes[_BY_T, k] = sin, cos, by_t
-        volume += np.log(cos)
-    return volume
+        dx_dt = sin * cos * (2 * sin * cos * (a - m) + (cos * cos - sin * sin) * b - sin * u)
+        intermediates[_SIN, k] = sin
+        intermediates[_COS, k] = cos
+        intermediates[_DX_DT, k] = dx_dt
+        log_volume += np.log(cos)
+    return log_volume
 
 
 @inner
-def pull_funnel(funnel: Funnel, slope: Array, notes: Array) -> None:
-    """Turn dV/dx into d/du of V - ln|det dx/du|."""
+def pull_back_funnel(funnel: Funnel, gradient: Array, intermediates: Array) -> None:
+    """Turn dV/dx into the gradient of V - ln|det dx/du| with respect to u, in place."""
     for k in range(funnel.children.size):
-        sin, cos, by_x = notes[_SIN, k], notes[_COS, k], slope[funnel.children[k]]
-        by_t = by_x * notes[_BY_T, k] + sin * sin
+        sin = intermediates[_SIN, k]
+        cos = intermediates[_COS, k]
+        child = funnel.children[k]
+        x_gradient = gradient[child]
+        # The second term comes from the volume: -d ln(cos) / dt = sin^2.
+        t_gradient = x_gradient * intermediates[_DX_DT, k] + sin * sin
         for j in range(funnel.parents.shape[1]):
-            by = funnel.coefficients[k, j]
-            slope[funnel.parents[k, j]] += by_t * by[0] + by_x * _mean(
-                sin, cos, by[1], by[2], by[3]
-            )
-        slope[funnel.children[k]] = by_x * cos
+            coefficients = funnel.coefficients[k, j]
+            mean_derivative = _mean(sin, cos, coefficients[_A], coefficients[_B], coefficients[_M])
+            parent = funnel.parents[k, j]
+            gradient[parent] += t_gradient * coefficients[_T] + x_gradient * mean_derivative
+        gradient[child] = x_gradient * cos

@@ -1,4 +1,4 @@
-"""The part of a frame that puts heavy axes at an angle to the coordinates."""
+"""The part of a frame for heavy tails that lie at an angle to the coordinate axes."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,10 @@ from radial_updates._types import Array
 
 
 class Rotation(NamedTuple):
-    """x = matrix u in some coordinates. The determinant is 1, but the axes may be oblique."""
+    """The map x = matrix u in the coordinates ``members``, which leaves the others alone.
+
+    The determinant is 1, but the axes need not be orthogonal.
+    """
 
     members: NDArray[np.int64]
     matrix: Array
@@ -29,9 +32,9 @@ NO_ROTATION = Rotation(np.zeros(0, np.int64), np.zeros((0, 0)))
 
 
 @inner
-def multiply(members: NDArray[np.int64], matrix: Array, vector: Array, spare: Array) -> None:
-    """Multiply those components of a vector by a matrix."""
+def multiply(members: NDArray[np.int64], matrix: Array, vector: Array, buffer: Array) -> None:
+    """Multiply the components ``members`` of a vector by a matrix, in place."""
     for k in range(members.size):
-        spare[k] = vector[members[k]]
+        buffer[k] = vector[members[k]]
     for k in range(members.size):
-        vector[members[k]] = dot(matrix[k], spare)
+        vector[members[k]] = dot(matrix[k], buffer)

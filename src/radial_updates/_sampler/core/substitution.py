@@ -6,17 +6,15 @@ from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from llvmlite import ir
-from numba import float64, int64
-from numba.core import cgutils
-from numba.core.types.containers import UniTuple
-from numba.extending import intrinsic, overload
 
+from radial_updates._pointers import call_pointer, output_buffer
 from radial_updates._radius.machine import compile_function
 from radial_updates._radius.step import radial_proposal
 from radial_updates._radius.substitutions import Substitution
+from radial_updates._sampler.core.compiler import inner
 
 _DOUBLE = ctypes.c_double
+#: ``double step(log_radius, step, dim, double *log_weight)``, which returns ln(r'/r).
 _SIGNATURE = ctypes.CFUNCTYPE(_DOUBLE, _DOUBLE, _DOUBLE, _DOUBLE, ctypes.POINTER(_DOUBLE))
 
 
@@ -29,58 +27,46 @@ class Compiled(NamedTuple):
     errors: list[BaseException]
 
     def raise_error(self) -> None:
-        """Raise what has been caught since the last call."""
+        """Raise the first exception that has been caught since the last call, if there is one."""
         if self.errors:
-            error, self.errors[:] = self.errors[0], []
-            raise error
+            first = self.errors[0]
+            self.errors.clear()
+            raise first
 
 
-@cache  # for ever, since chains hold its address
+@cache  # Nothing is ever dropped from this cache, since chains hold the addresses.
 def compiled_step(substitution: Substitution) -> Compiled:
-    """Trace ``radial_proposal`` into machine code, or else have it called back."""
+    """Return ``radial_proposal`` as machine code or, if it cannot be traced, as a callback."""
     try:
         code = compile_function(partial(radial_proposal, substitution))
         return Compiled(code.address, code, [])
     except Exception:  # A user's functions may do anything that works on arrays.
         errors = list[BaseException]()
-        callback = _SIGNATURE(_called_back(substitution, errors))
-        return Compiled(ctypes.cast(callback, ctypes.c_void_p).value or 0, callback, errors)
+        callback = _SIGNATURE(_python_step(substitution, errors))
+        address = ctypes.cast(callback, ctypes.c_void_p).value or 0
+        return Compiled(address, callback, errors)
 
 
-def _called_back(substitution: Substitution, errors: list[BaseException]) -> Callable[..., float]:
-    def step(log_radius: float, step: float, dim: float, rest: Any) -> float:
+def _python_step(substitution: Substitution, errors: list[BaseException]) -> Callable[..., float]:
+    def propose(log_radius: float, step: float, dim: float, log_weight: Any) -> float:
         try:
-            stretch, rest[0] = radial_proposal(substitution, np.float64(log_radius), step, int(dim))
-            return float(stretch)
-        except (ArithmeticError, ValueError):  # It does not reach this radius.
+            log_factor, log_weight[0] = radial_proposal(
+                substitution, np.float64(log_radius), step, int(dim)
+            )
+            return float(log_factor)
+        except (ArithmeticError, ValueError):  # The substitution does not reach this radius.
             pass
         except BaseException as error:
             errors.append(error)
         return np.nan
 
-    return step
+    return propose
 
 
+@inner
 def radial_step(address: int, log_radius: float, step: float, dim: int) -> tuple[float, float]:
-    """Return ``radial_proposal`` from the function at an address."""
-    rest = _DOUBLE(np.nan)
-    return _SIGNATURE(int(address))(log_radius, step, dim, rest), rest.value
-
-
-@overload(radial_step, strict=False)
-def _compiled(address: Any, log_radius: Any, step: Any, dim: Any) -> Any:
-    return lambda address, log_radius, step, dim: _call(address, log_radius, step, dim)
-
-
-@intrinsic
-def _call(_context: Any, address: Any, log_radius: Any, step: Any, dim: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        double = ir.DoubleType()
-        kind = ir.FunctionType(double, [double, double, double, double.as_pointer()])
-        rest = cgutils.alloca_once_value(builder, double(np.nan))
-        first = builder.call(
-            builder.inttoptr(arguments[0], kind.as_pointer()), [*arguments[1:], rest]
-        )
-        return context.make_tuple(builder, signature.return_type, [first, builder.load(rest)])
-
-    return UniTuple(float64, 2)(int64, float64, float64, float64), generate
+    """Return ln(r'/r) and the log of the Jacobians' ratio, from a ``compiled_step``'s address."""
+    log_weight = output_buffer(1)
+    arguments = (float(log_radius), float(step), float(dim), log_weight)
+    log_factor = call_pointer(address, np.float64, arguments)
+    return log_factor, log_weight[0]

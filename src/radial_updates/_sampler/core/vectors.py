@@ -1,4 +1,4 @@
-"""Operations on vectors that write into a given one."""
+"""Operations on vectors that allocate no memory, as the compiled core requires."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from radial_updates._types import Array
 
 @summing
 def dot(first: Array, second: Array) -> float:
-    """Return the scalar product, over the length of the first."""
+    """Return the scalar product. If the second vector is longer, the rest of it is ignored."""
     total = 0.0
     for i in range(first.size):
         total += first[i] * second[i]
@@ -17,14 +17,14 @@ def dot(first: Array, second: Array) -> float:
 
 @inlined
 def assign(out: Array, factor: float, vector: Array) -> None:
-    """out = factor vector."""
+    """Set ``out`` to a multiple of a vector, which may be ``out`` itself."""
     for i in range(out.size):
         out[i] = factor * vector[i]
 
 
 @summing
 def add(out: Array, factor: float, vector: Array) -> None:
-    """out += factor vector."""
+    """Add a multiple of a vector to ``out``."""
     for i in range(out.size):
         out[i] += factor * vector[i]
 
@@ -37,7 +37,8 @@ def normalise(vector: Array) -> None:
 
 @summing
 def is_finite(vector: Array) -> bool:
-    """Tell whether all elements are, without a branch for each."""
+    """Tell whether all elements are finite."""
+    # Zero times an infinity or a NaN is NaN, so a sum finds them without a branch for each.
     total = 0.0
     for i in range(vector.size):
         total += 0.0 * vector[i]
@@ -46,7 +47,7 @@ def is_finite(vector: Array) -> bool:
 
 @inner
 def largest(vector: Array) -> float:
-    """Return the largest size of an element; a NaN counts as infinite."""
+    """Return the largest absolute value of an element; a NaN counts as infinite."""
     size = 0.0
     for i in range(vector.size):
         if not abs(vector[i]) <= size:

@@ -29,6 +29,8 @@ Potential: TypeAlias = Callable[[Any], Any]
 #: A function x -> dV/dx, or True if the potential returns (V, dV/dx).
 Gradient: TypeAlias = Callable[[Any], Any] | bool | None
 
+_REQUEST_SIZE = len(FIELDS)
+
 
 def as_model(potential: Potential, gradient: Gradient, vectorized: bool = False) -> "PointModel":
     """Return the model that calls these functions in the fastest way."""
@@ -39,32 +41,38 @@ def as_model(potential: Potential, gradient: Gradient, vectorized: bool = False)
     if vectorized:
         return RowModel(potential, gradient)
     jitted = is_jitted(potential) and (is_jitted(gradient) or not callable(gradient))
-    return (NumbaModel if jitted else PointModel)(potential, gradient)
+    if jitted:
+        return NumbaModel(potential, gradient)
+    return PointModel(potential, gradient)
 
 
 class PointModel(Model):
-    """Python functions of one point, which each get a copy of it."""
+    """Python functions of one point. Each call gets a copy of the point, which it may change."""
 
     def __init__(self, potential: Potential, gradient: Gradient = None) -> None:
-        self.potential, self.gradient = potential, gradient if callable(gradient) else None
+        self.potential = potential
+        self.gradient = gradient if callable(gradient) else None
         self.returns_both = gradient is True
         self.has_gradient = self.returns_both or self.gradient is not None
         self.cost_of_both = 1 if self.returns_both else 2
 
-    def evaluate(self, points: Array, values: Array | None, slopes: Array | None) -> None:
+    def evaluate(self, points: Array, values: Array | None, gradients: Array | None) -> None:
         for row in range(len(points)):
             x = points[row]
             if values is not None or self.returns_both:
-                value, slope = self._potential(x)
+                value, gradient = self._potential(x)
                 if values is not None:
                     values[row] = value
-            if slopes is not None:
-                slopes[row] = self._shaped(slope if self.returns_both else self._gradient(x), x)
+            if gradients is not None:
+                if not self.returns_both:
+                    gradient = self._gradient(x)
+                gradients[row] = self._shaped(gradient, x)
 
     def split(self, returned: Any) -> tuple[Any, Any]:
-        """Return V and dV/dx, or None for the latter, from what the potential has returned."""
+        """Split what the potential has returned into V and dV/dx, which is None if absent."""
         is_pair = isinstance(returned, tuple | list) and len(returned) == 2
         if self.returns_both and not is_pair:
+            # Outside the support, a bare +inf will do.
             if np.ndim(returned) == 0 and returned == math.inf:
                 return returned, None
             raise InputError("with gradient=True, the potential must return (V, dV/dx)")
@@ -73,41 +81,45 @@ class PointModel(Model):
         return tuple(returned) if self.returns_both else (returned, None)
 
     def _potential(self, x: Array) -> tuple[float, Any]:
+        """Return V, or NaN if it cannot be computed, and dV/dx if the potential gives it too."""
         self._overflowed = False
+        gradient = None
         try:
-            value, slope = self.potential(x.copy()), None
+            value = self.potential(x.copy())
         except Exception as error:
             if is_numerical(error, lambda: self.potential(x.copy())):
                 return math.nan, None
             self._locate(error, x)
             raise
         if self.returns_both or not isinstance(value, float):
-            value, slope = self.split(value)
+            value, gradient = self.split(value)
             value = value if isinstance(value, float) else real_number(value, x)
-        return (math.nan if self._overflowed and value == math.inf else value), slope
+        if self._overflowed and value == math.inf:
+            value = math.nan  # An overflow is a failure, not the edge of the support.
+        return value, gradient
 
     def _gradient(self, x: Array) -> Any:
         function: Any = self.gradient
         try:
             return function(x.copy())
         except Exception as error:
-            # Trajectories leave the support, where a gradient may refuse to work in any words.
+            # Trajectories leave the support, where a gradient may raise any kind of exception.
             numerical = is_numerical(error, lambda: function(x.copy()))
             if numerical or not math.isfinite(self._potential(x)[0]):
                 return None
             self._locate(error, x)
             raise
 
-    def _shaped(self, slope: Any, x: Array) -> Any:
+    def _shaped(self, gradient: Any, x: Array) -> Any:
         """Return a gradient in the shape of x; NaN if there is none, as outside the support."""
-        if slope is None:
+        if gradient is None:
             return math.nan
-        slope = np.asarray(slope, float)
-        if slope.shape == x.shape or slope.size == x.size == 1:
-            return slope.reshape(x.shape)
+        gradient = np.asarray(gradient, float)
+        if gradient.shape == x.shape or gradient.size == x.size == 1:
+            return gradient.reshape(x.shape)
         if math.isfinite(self._potential(x)[0]):
             raise InputError(
-                f"the gradient must return shape {x.shape}, not {slope.shape}, at x = {shown(x)}"
+                f"the gradient must return shape {x.shape}, not {gradient.shape}, at x = {shown(x)}"
             )
         return math.nan
 
@@ -123,17 +135,18 @@ class RowModel(PointModel):
         single = _OneRow(gradient) if callable(gradient) else gradient
         super().__init__(_OneRow(potential), single)
 
-    def evaluate(self, points: Array, values: Array | None, slopes: Array | None) -> None:
-        rows, self._overflowed = self._rows, False
+    def evaluate(self, points: Array, values: Array | None, gradients: Array | None) -> None:
+        rows = self._rows
+        self._overflowed = False
         try:
             if values is not None or self.returns_both:
-                found, slope = rows.split(rows.potential(points.copy()))
-            if slopes is not None and rows.gradient is not None:
-                slope = rows.gradient(points.copy())
+                found, gradient = rows.split(rows.potential(points.copy()))
+            if gradients is not None and rows.gradient is not None:
+                gradient = rows.gradient(points.copy())
         except Exception:
-            return super().evaluate(points, values, slopes)
-        if slopes is not None:
-            slopes[:] = _of_shape("gradient", slope, slopes.shape)
+            return super().evaluate(points, values, gradients)
+        if gradients is not None:
+            gradients[:] = _of_shape("gradient", gradient, gradients.shape)
         if values is not None:
             values[:] = _of_shape("potential", found, values.shape)
             if self._overflowed:
@@ -175,39 +188,50 @@ class NumbaModel(PointModel):
         native = _native(self.potential, self.gradient, self.returns_both)
         with super().request() as request:
             if native is not None:
-                request[FUNCTION], request[CONTEXT] = native.address, request[FUNCTION]
+                # The compiled function falls back on the Python callback, its context.
+                request[CONTEXT] = request[FUNCTION]
+                request[FUNCTION] = native.address
             yield request
 
 
 @lru_cache(maxsize=16)
 def _native(potential: Any, gradient: Any, returns_both: bool) -> Any:
-    """Return a C function, or None if numba cannot call these. Python judges what they raise."""
+    """Return a C function that answers requests, or None if numba cannot compile one.
 
-    def separately(x: Array, values: Array, slopes: Array, row: int) -> None:
+    Compiled code cannot inspect an exception. So after one, the request is passed on to the
+    Python callback, which meets the exception again and decides what it means.
+    """
+
+    def separately(x: Array, values: Array, gradients: Array, row: int) -> None:
         if len(values):
             values[row] = potential(x.copy())
-        if len(slopes):
-            _store(gradient(x.copy()), slopes[row])
+        if len(gradients):
+            _store(gradient(x.copy()), gradients[row])
 
-    def together(x: Array, values: Array, slopes: Array, row: int) -> None:
-        value, slope = potential(x.copy())
+    def together(x: Array, values: Array, gradients: Array, row: int) -> None:
+        value, returned = potential(x.copy())
         if len(values):
             values[row] = value
-        if len(slopes):
-            _store(slope, slopes[row])
+        if len(gradients):
+            _store(returned, gradients[row])
 
-    def alone(x: Array, values: Array, slopes: Array, row: int) -> None:
+    def alone(x: Array, values: Array, gradients: Array, row: int) -> None:
         values[row] = potential(x.copy())
 
-    one = numba.njit(together if returns_both else alone if gradient is None else separately)
+    if returns_both:
+        evaluate_row = numba.njit(together)
+    elif gradient is None:
+        evaluate_row = numba.njit(alone)
+    else:
+        evaluate_row = numba.njit(separately)
 
     def rows(request: Any) -> int:
-        points, values, slopes = unpack(request)
+        points, values, gradients = unpack(request)
         try:
             for row in range(len(points)):
-                one(points[row], values, slopes, row)
+                evaluate_row(points[row], values, gradients, row)
         except Exception:
-            return call(request[CONTEXT], numba.carray(request, _LENGTH).ctypes.data)
+            return call(request[CONTEXT], numba.carray(request, _REQUEST_SIZE).ctypes.data)
         return 0
 
     try:
@@ -216,12 +240,10 @@ def _native(potential: Any, gradient: Any, returns_both: bool) -> Any:
         return None
 
 
-_LENGTH = len(FIELDS)
-
-
 @numba.njit
-def _store(slope: Any, out: Array) -> None:
-    if len(slope) != len(out):
+def _store(gradient: Any, out: Array) -> None:
+    """Copy a gradient, which may be an array, a list or a tuple."""
+    if len(gradient) != len(out):
         raise ValueError
     for i in range(len(out)):
-        out[i] = slope[i]
+        out[i] = gradient[i]

@@ -24,15 +24,15 @@ from radial_updates._sampler.model.request import (
 )
 from radial_updates._types import Array
 
-# One type for arrays of every length, since ctypes never forgets a type.
+#: ctypes keeps every array type for ever, so this huge one stands for memory of any length.
 _Memory: Any = ctypes.c_char * 2**60
 
 
 class Model:
-    """A potential, and perhaps its gradient. This class calls ``evaluate`` back from the core."""
+    """A potential, and perhaps its gradient. By default, the core calls back ``evaluate``."""
 
     has_gradient = True
-    #: The evaluations that V and dV/dx at one point count as: 2 if each has its own function.
+    #: How many evaluations V and dV/dx at one point count as: 2 if each has its own function.
     cost_of_both = 1
     #: Whether chains should run in threads of their own. If not they step together, so that one
     #: call serves them all.
@@ -41,8 +41,11 @@ class Model:
     distance: Callable[[Array], float] | None = None
     _overflowed = False
 
-    def evaluate(self, points: Array, values: Array | None, slopes: Array | None) -> None:
-        """Fill in V and dV/dx, as far as they are wanted, for each row. Keep no argument."""
+    def evaluate(self, points: Array, values: Array | None, gradients: Array | None) -> None:
+        """Fill in V and dV/dx for each row. An array that is not wanted is None.
+
+        The caller reuses the memory of all three arrays, so keep no reference to them.
+        """
         raise NotImplementedError
 
     def watching(self) -> np.errstate:
@@ -51,13 +54,15 @@ class Model:
 
     @contextmanager
     def request(self) -> Iterator[Request]:
-        """Yield a request for one thread to hand to the core; then raise what stopped it."""
-        own, errors = copy.copy(self), list[BaseException]()
+        """Yield a request for one thread to hand to the core. Then raise any error it met."""
+        own = copy.copy(self)  # Each thread needs its own flag for overflows.
+        errors = list[BaseException]()
         server = _serve(own, errors)
         next(server)
         callback = C_SIGNATURE(server.send)
+        address = ctypes.cast(callback, ctypes.c_void_p).value or 0
         with own.watching():
-            yield _request(ctypes.cast(callback, ctypes.c_void_p).value or 0, 0)
+            yield _request(address, context=0)
         if errors:
             raise errors.pop()
 
@@ -71,7 +76,8 @@ class NativeModel(Model):
     Args:
         function: A ``numba.cfunc``, or anything else with its ``address``.
         context: The array whose address the function finds in its request. Threads share it.
-        explain: Raises the error that the function has met at a point.
+        explain: Evaluates the model at a point from Python. It is called where the function has
+            failed, to raise the error with its message.
     """
 
     def __init__(
@@ -83,21 +89,27 @@ class NativeModel(Model):
         has_gradient: bool = True,
         threads: bool = False,
     ) -> None:
-        self.has_gradient, self.threads = has_gradient, threads
-        self._function, self._context, self._explain = function, context, explain
+        self.has_gradient = has_gradient
+        self.threads = threads
+        self._explain = explain
+        # These two own the memory that the addresses below point to.
+        self._function = function
+        self._context = context
+        self._addresses = (function.address, context.ctypes.data)
         self._call = C_SIGNATURE(function.address)
-        self._fields = function.address, context.ctypes.data
 
-    def evaluate(self, points: Array, values: Array | None, slopes: Array | None) -> None:
+    def evaluate(self, points: Array, values: Array | None, gradients: Array | None) -> None:
         points = np.ascontiguousarray(points)
-        addresses = (0 if one is None else one.ctypes.data for one in (points, values, slopes))
-        request = (ctypes.c_int64 * len(FIELDS))(*self._fields, *points.shape[::-1], *addresses)
-        if status := self._call(request):
+        count, dim = points.shape
+        arrays = (0 if one is None else one.ctypes.data for one in (points, values, gradients))
+        request = (ctypes.c_int64 * len(FIELDS))(*self._addresses, dim, count, *arrays)
+        status = self._call(request)
+        if status:
             self._raise(points[status - 1])
 
     @contextmanager
     def request(self) -> Iterator[Request]:
-        request = _request(*self._fields)
+        request = _request(*self._addresses)
         yield request
         if request[STATUS]:
             points = _view(int(request[POINTS]), int(request[COUNT]), int(request[DIM]))
@@ -110,24 +122,26 @@ class NativeModel(Model):
 
 def _request(function: int, context: int) -> Request:
     request = np.zeros(len(FIELDS), np.int64)
-    request[FUNCTION], request[CONTEXT] = function, context
+    request[FUNCTION] = function
+    request[CONTEXT] = context
     return request
 
 
 def _serve(model: Model, errors: list[BaseException]) -> Generator[int, Any, None]:
-    """Answer each request that is sent, and keep the exception that ends this.
+    """Answer each request that is sent in. After an exception, keep it and report failure.
 
-    ctypes prints and forgets an exception that leaves a callback. Ctrl-C strikes as soon as Python
-    runs again, which in a function is before its ``try``; a generator resumes inside it.
+    ctypes prints and forgets an exception that leaves a callback, so all must be caught here. That
+    is why this is a generator. A Ctrl-C during compiled code is raised as soon as Python runs
+    again: a function has not yet entered its ``try`` by then, but a generator resumes inside it.
     """
     try:
         while True:
             request = yield 0
-            dim, count, points, values, slopes = request[DIM : GRADIENTS + 1]
+            dim, count, points, values, gradients = request[DIM : GRADIENTS + 1]
             model.evaluate(
                 _view(points, count, dim),
                 _view(values, count) if values else None,
-                _view(slopes, count, dim) if slopes else None,
+                _view(gradients, count, dim) if gradients else None,
             )
     except GeneratorExit:
         raise
@@ -139,5 +153,5 @@ def _serve(model: Model, errors: list[BaseException]) -> Generator[int, Any, Non
 
 @lru_cache(maxsize=64)
 def _view(address: int, *shape: int) -> Array:
-    """Return the memory at an address as an array. The core names the same few again and again."""
+    """Return the memory at an address as an array. The core uses the same few again and again."""
     return np.frombuffer(_Memory.from_address(address), float, math.prod(shape)).reshape(shape)

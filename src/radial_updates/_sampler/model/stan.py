@@ -1,22 +1,24 @@
-"""Compiled loops over BridgeStan's C interface. They get addresses, and so serve every model."""
+"""Compiled loops over BridgeStan's C interface. They take addresses, and so serve every model."""
 
 import ctypes
 import math
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 import numba
 import numpy as np
 from numba.extending import register_jitable
 
+from radial_updates._compiler import cached_cfunc, cached_jit
+from radial_updates._pointers import as_pointer, call_pointer
 from radial_updates._sampler.model.faults import shown
 from radial_updates._sampler.model.model import NativeModel
-from radial_updates._sampler.model.request import CONTEXT, SIGNATURE, as_pointer, call_c, unpack
+from radial_updates._sampler.model.request import CONTEXT, SIGNATURE, unpack
 from radial_updates._types import Array
 
-#: The C interface tells errors apart by their text alone, and that of a ``reject`` is free. So
-#: these words of Stan's and stanli's mark a bug, and any other error is a rejection.
+#: The C interface reports an error only as text, and a ``reject`` statement may give any text. So
+#: these phrases from Stan and stanli mark a bug in the model, and any other error is a rejection.
 _BUGS = (
     "accessing element out of range",
     "index out of range",
@@ -35,9 +37,13 @@ _BUGS = (
     "unknown error",
     "stanli",
 )
-_TABLE = np.array([phrase.encode() for phrase in _BUGS], "S32").view(np.uint8).reshape(-1, 32)
-_MODEL, _DENSITY, _GRADIENT, _FREE = _ADDRESSES = range(4)
-_WORDS = len(_ADDRESSES)
+#: The same phrases for compiled code, as rows of bytes. Each ends in at least one zero.
+_BUG_BYTES = np.array([phrase.encode() + b"\0" for phrase in _BUGS])[:, None].view(np.uint8)
+#: The context of a request holds the addresses of the model and of three of BridgeStan's functions.
+_CONTEXT_SIZE = 4
+_MODEL, _DENSITY, _GRADIENT, _FREE = range(_CONTEXT_SIZE)
+#: The source that ends up in the compiled loops, besides this file.
+_SOURCES = ("_sampler/model/request.py",)
 
 
 def native(model: Any) -> NativeModel:
@@ -53,7 +59,7 @@ def native(model: Any) -> NativeModel:
     names = "bs_log_density", "bs_log_density_gradient", "bs_free_error_msg"
     context = np.array([model.model, *(_address(model, name) for name in names)], np.int64)
     threads = "STAN_THREADS=true" in model.model_info()
-    return NativeModel(_compiled(_evaluate), context, explain, threads=threads)
+    return NativeModel(_compiled_evaluate(), context, explain, threads=threads)
 
 
 def constrain(
@@ -65,26 +71,38 @@ def constrain(
 ) -> Array:
     """Return Stan's output for each row, with the generated quantities if there is a ``StanRNG``.
 
-    As in CmdStan, what a rejection keeps from being computed is NaN. Its message goes to ``note``.
+    As in CmdStan, a value is NaN if a rejection kept it from being computed. ``note`` is called
+    with the message of each rejection.
     """
-    points, generated, row = np.ascontiguousarray(points), rng is not None, 0
-    out = np.empty((len(points), model.param_num(include_tp=transformed, include_gq=generated)))
+    points = np.ascontiguousarray(points)
+    generated = rng is not None
+    width = model.param_num(include_tp=transformed, include_gq=generated)
+    out = np.empty((len(points), width))
     message = ctypes.c_char_p()
-    function, stream = _address(model, "bs_param_constrain"), rng.ptr if generated else 0
-    fixed = function, model.model, int(transformed), int(generated), stream
-    loop = partial(_compiled(_constrain), *fixed, ctypes.addressof(message))
-    while (row := row + loop(points[row:], out[row:])) < len(points):
-        text = (message.value or b"").decode(errors="replace").strip()
-        model.stanlib.bs_free_error_msg(message)
-        if any(phrase in text for phrase in _BUGS):
-            raise RuntimeError(text)
-        note(text)
+    function = _address(model, "bs_param_constrain")
+    stream = rng.ptr if generated else 0
+    fixed = (function, model.model, int(transformed), int(generated), stream)
+    row = 0
+    while True:
+        row += _compiled_constrain()(*fixed, ctypes.addressof(message), points[row:], out[row:])
+        if row == len(points):
+            return out
+        note(_rejection(model, message))
         out[row] = np.nan
         if transformed or generated:
-            less = constrain(model, points[[row]], transformed and generated)[0]
-            out[row, : len(less)] = less
+            # Try again without the last of Stan's blocks, to keep what the earlier ones give.
+            earlier = constrain(model, points[[row]], transformed and generated)[0]
+            out[row, : len(earlier)] = earlier
         row += 1
-    return out
+
+
+def _rejection(model: Any, message: ctypes.c_char_p) -> str:
+    """Free an error message and return its text, or raise it if it marks a bug."""
+    text = (message.value or b"").decode(errors="replace").strip()
+    model.stanlib.bs_free_error_msg(message)
+    if any(phrase in text for phrase in _BUGS):
+        raise RuntimeError(text)
+    return text
 
 
 def _address(model: Any, name: str) -> int:
@@ -92,31 +110,35 @@ def _address(model: Any, name: str) -> int:
 
 
 @cache
-def _compiled(function: Any) -> Any:
-    decorator = partial(numba.cfunc, SIGNATURE) if function is _evaluate else numba.njit
-    try:
-        return decorator(cache=True)(function)
-    except RuntimeError:  # numba found no folder in which it may write
-        return decorator()(function)
+def _compiled_evaluate() -> Any:
+    return cached_cfunc(_evaluate, SIGNATURE, _SOURCES)
+
+
+@cache
+def _compiled_constrain() -> Any:
+    return cached_jit(_constrain, _SOURCES)
 
 
 def _evaluate(request: Any) -> int:
-    points, values, slopes = unpack(request)
-    stan = numba.carray(as_pointer(request[CONTEXT]), _WORDS, np.int64)
-    log_density, message = np.zeros(1), np.zeros(1, np.int64)
-    out, error = log_density.ctypes.data, message.ctypes.data
+    """Answer a request. A point that Stan rejects is outside the support."""
+    points, values, gradients = unpack(request)
+    stan = numba.carray(as_pointer(request[CONTEXT]), _CONTEXT_SIZE, np.int64)
+    log_density = np.zeros(1)
+    message = np.zeros(1, np.int64)
+    error = message.ctypes.data
     for row in range(len(points)):
-        # Both flags are set: without the constant terms, and with the Jacobian.
-        given = stan[_MODEL], 1, 1, points[row].ctypes.data, out
-        if len(slopes):
-            failed = call_c(stan[_GRADIENT], (*given, slopes[row].ctypes.data, error))
-            for axis in range(slopes.shape[1]):
-                slopes[row, axis] = math.nan if failed else -slopes[row, axis]
+        # The two flags ask Stan to drop constant terms, and to include the Jacobian.
+        common = (stan[_MODEL], 1, 1, points[row].ctypes.data, log_density.ctypes.data)
+        if len(gradients):
+            gradient = gradients[row]
+            failed = call_pointer(stan[_GRADIENT], np.int32, (*common, gradient.ctypes.data, error))
+            for axis in range(gradient.size):
+                gradient[axis] = math.nan if failed else -gradient[axis]
         else:
-            failed = call_c(stan[_DENSITY], (*given, error))
+            failed = call_pointer(stan[_DENSITY], np.int32, (*common, error))
         if failed:
             is_bug = _is_bug(message[0])
-            call_c(stan[_FREE], (message[0],))
+            call_pointer(stan[_FREE], np.int32, (message[0],))  # Its result is void, and unused.
             if is_bug:
                 return row + 1
         if len(values):
@@ -126,24 +148,37 @@ def _evaluate(request: Any) -> int:
 
 @register_jitable
 def _is_bug(message: int) -> bool:
-    text, start = numba.carray(as_pointer(message), 2**31, np.uint8), 0
+    """Tell whether the C string at an address contains one of the phrases that mark a bug."""
+    # The string's length is unknown, but nothing is read beyond the zero that ends it.
+    text = numba.carray(as_pointer(message), 2**31, np.uint8)
+    start = 0
     while text[start]:
-        for phrase in range(len(_TABLE)):
-            length = 0
-            while _TABLE[phrase, length] and _TABLE[phrase, length] == text[start + length]:
-                length += 1
-            if not _TABLE[phrase, length]:
+        for index in range(len(_BUG_BYTES)):
+            phrase = _BUG_BYTES[index]
+            matched = 0
+            while phrase[matched] and phrase[matched] == text[start + matched]:
+                matched += 1
+            if not phrase[matched]:
                 return True
         start += 1
     return False
 
 
 def _constrain(
-    function: int, model: int, tp: int, gq: int, rng: int, error: int, points: Array, out: Array
+    function: int,
+    model: int,
+    transformed: int,
+    generated: int,
+    rng: int,
+    error: int,
+    points: Array,
+    out: Array,
 ) -> int:
-    """Return the number of rows that were done before the first error."""
+    """Call ``bs_param_constrain`` on each row, and return how many were done before an error."""
     for row in range(len(points)):
-        arrays = points[row].ctypes.data, out[row].ctypes.data
-        if call_c(function, (model, tp, gq, *arrays, rng, error)):
+        source = points[row].ctypes.data
+        destination = out[row].ctypes.data
+        arguments = (model, transformed, generated, source, destination, rng, error)
+        if call_pointer(function, np.int32, arguments):
             return row
     return len(points)

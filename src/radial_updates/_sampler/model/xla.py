@@ -17,18 +17,28 @@ from radial_updates._errors import InputError
 from radial_updates._sampler.model.model import Model
 from radial_updates._types import Array
 
-#: The programs of about one run, by their text, which holds their data too.
+#: The most recently used programs, by the digest of their text, which includes their data.
 _PROGRAMS: dict[bytes, Any] = {}
+#: So many are kept, which is about what one run needs.
 _KEPT = 4
-#: The most rows in a call, and about the most numbers: all are cleared, even if few are used.
-_ROWS, _NUMBERS = 128, 2**12
-#: The work for one point, in operations and bytes, from which it pays to compile V without its
-#: gradient, and from which it pays to run chains in threads.
-_DEAR, _VERY_DEAR = 1e5, 1e6
+#: A call clears its whole output, even if few rows are used. So it has as many rows as give about
+#: ``_NUMBERS`` numbers, within these bounds. The least is one for each of the default four chains.
+_NUMBERS = 2**12
+_MIN_ROWS = 4
+_MAX_ROWS = 128
+#: From this work for one point, in operations plus bytes, it pays to compile V on its own too.
+_WORK_FOR_SEPARATE_VALUE = 1e5
+#: From this work, it pays to run the chains in threads.
+_WORK_FOR_THREADS = 1e6
+#: JAX shares an array's memory only if its address is a multiple of this.
+_ALIGNMENT = 64
 
 
 class JaxModel(Model):
-    """A potential with its gradient by autodiff, or without one if JAX cannot form it."""
+    """A potential with its gradient by autodiff, or without one if JAX cannot form it.
+
+    Here and below, ``wide`` asks for double precision.
+    """
 
     def __init__(self, potential: Callable[[Any], Any], dim: int, wide: bool = True) -> None:
         def alone(x: Any) -> Any:
@@ -37,21 +47,23 @@ class JaxModel(Model):
         both = None
         with suppress(Exception):
             both = Rows(lambda x: [jnp.hstack(jax.value_and_grad(alone)(x))], dim, dim, wide)
-        if both and both.work() < _DEAR:
+        if both and both.work() < _WORK_FOR_SEPARATE_VALUE:
             self._alone = both
         else:
             self._alone = Rows(lambda x: [alone(x)[None]], dim, dim, wide)
-        self._both, self.has_gradient = both or self._alone, both is not None
-        self.threads = self._both.work() > _VERY_DEAR
+        self._both = both or self._alone
+        self.has_gradient = both is not None
+        self.threads = self._both.work() > _WORK_FOR_THREADS
 
-    def evaluate(self, points: Array, values: Array | None, slopes: Array | None) -> None:
-        rows = self._alone if slopes is None else self._both
+    def evaluate(self, points: Array, values: Array | None, gradients: Array | None) -> None:
+        rows = self._alone if gradients is None else self._both
         for begin in range(0, len(points), rows.size):
-            (found,) = rows(points[begin : (end := begin + rows.size)])
+            end = begin + rows.size
+            (found,) = rows(points[begin:end])
             if values is not None:
                 values[begin:end] = found[:, 0]
-            if slopes is not None:
-                slopes[begin:end] = found[:, 1:]
+            if gradients is not None:
+                gradients[begin:end] = found[:, 1:]
 
 
 class Rows:
@@ -62,38 +74,50 @@ class Rows:
     """
 
     def __init__(self, function: Callable[[Any], Any], dim: int, width: int, wide: bool) -> None:
-        self.size = size = min(max(_NUMBERS // width, 4), _ROWS)
+        size = min(max(_NUMBERS // width, _MIN_ROWS), _MAX_ROWS)
 
         def loop(table: Any) -> Any:
-            one = jax.jit(lambda x: function(x))
-            room = [jnp.zeros((size, *out.shape), out.dtype) for out in one.eval_shape(table[0])]
+            of_point = jax.jit(lambda x: function(x))
+            outputs = of_point.eval_shape(table[0])
+            buffers = [jnp.zeros((size, *output.shape), output.dtype) for output in outputs]
 
-            def fill(row: Any, room: Any) -> Any:
-                return jax.tree.map(lambda out, part: out.at[row].set(part), room, one(table[row]))
+            def fill(row: Any, buffers: Any) -> Any:
+                results = of_point(table[row])
+                return jax.tree.map(lambda buffer, part: buffer.at[row].set(part), buffers, results)
 
-            return jax.lax.fori_loop(0, table[-1, 0].astype(int), fill, room)
+            count = table[-1, 0].astype(int)
+            return jax.lax.fori_loop(0, count, fill, buffers)
 
+        self.size = size
+        self._wide = wide
         self._blank = np.zeros((size + 1, dim), np.float64 if wide else np.float32)
-        self._program, self._wide = compiled(loop, wide, self._blank), wide
-        self._own = threading.local()
+        self._program = compiled(loop, wide, self._blank)
+        self._per_thread = threading.local()
 
     def __call__(self, points: Array) -> list[Any]:
         """Return NumPy arrays with a row for each point."""
         with jax.enable_x64(self._wide):
-            if not hasattr(self._own, "table"):
-                self._own.table = _shared(self._blank)
-            (table, argument), count = self._own.table, len(points)
-            table[:count], table[-1, 0] = points, count
+            if not hasattr(self._per_thread, "table"):
+                self._per_thread.table = _shared(self._blank)
+            table, argument = self._per_thread.table
+            count = len(points)
+            table[:count] = points
+            table[-1, 0] = count
             return [np.asarray(found)[:count] for found in self._program(argument)]
 
     def work(self) -> float:
-        """Estimate the cost of a row. XLA counts a loop's body once, but its memory shows it."""
+        """Estimate the cost of one row, as its operations plus its bytes of temporary memory.
+
+        XLA counts the operations in a loop only once, but a long loop shows in the memory.
+        """
         operations = (self._program.cost_analysis() or {}).get("flops", 0)
         return operations + getattr(self._program.memory_analysis(), "temp_size_in_bytes", 0)
 
 
 def compiled(function: Callable[..., Any], wide: bool, *example: Any) -> Any:
-    """Trace a function anew, since its data may have changed, and compile it unless that is done.
+    """Return a function's program, which is compiled unless an equal one has been kept.
+
+    The function is always traced anew, since its data may have changed.
 
     JAX remembers the precision that it gave a NumPy array for as long as any trace holds that
     array, and then fails in the other precision. So its caches are cleared if our trace fails, or
@@ -114,7 +138,8 @@ def compiled(function: Callable[..., Any], wide: bool, *example: Any) -> Any:
         jax.clear_caches()
         gc.collect()
         program = attempt()
-    if wide != jax.config.values["jax_enable_x64"] and any(one() is not None for one in constants):
+    precision_differs = wide != jax.config.values["jax_enable_x64"]
+    if precision_differs and any(reference() is not None for reference in constants):
         jax.clear_caches()
     return program
 
@@ -132,13 +157,16 @@ def refusing(what: str, advice: str = "") -> Iterator[None]:
 
 
 def _executable(lowered: Any, arguments: int) -> Any:
+    """Compile a program, or reuse the one with the same text."""
     text = lowered.as_text()
     signature = text.partition("@main(")[2].partition("\n")[0]
-    # The text holds neither a Python callback nor data that JAX passes as further arguments.
+    # Programs with the same text can still differ in a Python callback, or in data that JAX passes
+    # as further arguments.
     if "callback" in text or signature.count("%arg") > arguments:
         return lowered.compile()
     key = hashlib.sha256(f"{text}{lowered.out_tree}".encode()).digest()
-    _PROGRAMS[key] = program = _PROGRAMS.pop(key, None) or lowered.compile()
+    program = _PROGRAMS.pop(key, None) or lowered.compile()
+    _PROGRAMS[key] = program  # It is now the last, and so the most recently used.
     for old in list(_PROGRAMS)[:-_KEPT]:
         del _PROGRAMS[old]
     return program
@@ -154,7 +182,10 @@ def _borrowed(jaxpr: Any) -> Iterator[Any]:
 
 @cache
 def _device() -> Any:
-    """Return a CPU that computes in the calling thread: JAX's own triples a small call's cost."""
+    """Return a CPU device that computes in the calling thread, or None for JAX's default.
+
+    The default device hands the work to another thread, which triples the cost of a small call.
+    """
     with suppress(ImportError, TypeError):
         from jaxlib.xla_client import make_cpu_client
 
@@ -164,14 +195,17 @@ def _device() -> Any:
 
 
 def _shared(blank: Any) -> tuple[Any, Any]:
-    """Return an array like this one, and JAX's view of its memory, or else the array again.
+    """Return an array like this one, and the argument by which to pass it to a program.
 
-    Handing JAX a new array is a third of a small call's cost. It shares aligned memory only.
+    Handing JAX a new array is a third of a small call's cost. So the argument is JAX's view of the
+    same memory if possible, and otherwise the array itself.
     """
-    memory = np.zeros(blank.nbytes + 64, np.uint8)
-    table = np.ndarray(blank.shape, blank.dtype, memory, offset=-memory.ctypes.data % 64)
+    memory = np.zeros(blank.nbytes + _ALIGNMENT, np.uint8)
+    offset = -memory.ctypes.data % _ALIGNMENT
+    table = np.ndarray(blank.shape, blank.dtype, memory, offset=offset)
     view = jax.device_put(table, _device())
-    return table, view if view.unsafe_buffer_pointer() == table.ctypes.data else table
+    is_shared = view.unsafe_buffer_pointer() == table.ctypes.data
+    return table, view if is_shared else table
 
 
 def _scalar(returned: Any) -> Any:
