@@ -1,49 +1,42 @@
 """What each part of ``sample`` gains: its efficiency with that part switched off."""
 
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+import warnings
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
-from unittest.mock import patch
 
+import jax.numpy as jnp
 import numpy as np
 import pandas as pd
 
 from benchmarks import database, efficiency, targets
-from radial_updates._sampler.core.funnel import NO_FUNNEL
-from radial_updates._sampler.core.plan import INDEPENDENT, SLICE, TRAJECTORY
-from radial_updates._sampler.warmup import ellipse, frames, marginals, moves, survey
+from radial_updates._sampler.core.kinds import INDEPENDENT, SLICE, TRAJECTORY
+from radial_updates._sampler.drive import Options
+from radial_updates._sampler.model.functions import as_model
+from radial_updates._sampler.model.xla import JaxModel
+from radial_updates._sampler.sample import sample_model
+from radial_updates._sampler.start import shaped_starts
+from radial_updates._sampler.warmup.fits.settings import FitSettings
+from radial_updates._sampler.warmup.moves import MoveSettings
+from radial_updates._sampler.warmup.settings import Settings
+from radial_updates._sampler.warmup.survey.settings import SurveySettings
 
 #: Only posteriors that take less CPU time than this are run again for each part.
 SECONDS = 3
 
-
-def without_move(kind: int) -> AbstractContextManager[Any]:
-    """Plans that have no such move; in one dimension there is no other plan."""
-    every = moves._mixtures
-    return patch.object(
-        moves, "_mixtures", lambda *a: [one for one in every(*a) if not one[kind]] or every(*a)
-    )
-
-
-PARTS: dict[str, Callable[[], AbstractContextManager[Any]]] = {
-    "Independence proposals": partial(without_move, INDEPENDENT),
-    "Trajectories": partial(without_move, TRAJECTORY),
-    "Slice steps": partial(without_move, SLICE),
-    "The radial step": partial(patch.object, moves, "_RADIAL", (0.0,)),
-    "The substitution of each block": partial(patch.object, marginals, "_TAILS", np.zeros(8)),
-    "Blocks of several coordinates": partial(patch.object, frames, "find_blocks", lambda *_: []),
-    "Rotated axes": partial(patch.object, frames, "_MOST_ROTATED", 0),
-    "Skew": partial(patch.object, marginals, "_SKEWS", np.zeros(1)),
-    "The funnel": partial(patch.object, frames, "fit_funnel", lambda _: NO_FUNNEL),
-    "The fit to gradients": partial(
-        patch.object, frames, "fit_to_gradients", lambda old, x, _: ellipse.fit_to_draws(old, x)
-    ),
-    "The survey along the Hessian's axes": partial(
-        patch.object, survey, "principal_axes", lambda *_: None
-    ),
+PARTS = {
+    "Independence proposals": Settings(moves=MoveSettings(skipped_kinds=(INDEPENDENT,))),
+    "Trajectories": Settings(moves=MoveSettings(skipped_kinds=(TRAJECTORY,))),
+    "Slice steps": Settings(moves=MoveSettings(skipped_kinds=(SLICE,))),
+    "The radial step": Settings(moves=MoveSettings(radial_shares=(0.0,))),
+    "The substitution of each block": Settings(fits=FitSettings(tail_grid=(0.0,))),
+    "Blocks of several coordinates": Settings(skipped_frames=("blocks",)),
+    "Rotated axes": Settings(skipped_frames=("rotated",)),
+    "Skew": Settings(fits=FitSettings(skew_grid=(0.0,))),
+    "The funnel": Settings(skipped_frames=("funnel",)),
+    "The fit to gradients": Settings(fit_to_gradients=False),
+    "The survey along the Hessian's axes": Settings(survey=SurveySettings(hessian_dimensions=0)),
 }
 
 
@@ -58,20 +51,29 @@ class Loss:
     worst_real: str
 
 
-def exact_rates(seeds: range) -> pd.Series:
+def exact_rate(density: targets.Density, seed: int, settings: Settings) -> float:
+    if density.differentiable:
+        model = JaxModel(partial(density.potential, xp=jnp), density.dim)
+    else:
+        model = as_model(density.potential, None)
+    starts = shaped_starts(targets.start(density, seed), 4)
+    with warnings.catch_warnings(action="ignore"):
+        run = sample_model(model, starts, Options(seed=seed, progress=False), settings=settings)
+    return targets.effective_draws(density, run.draws) / (run.evaluations + run.warmup_evaluations)
+
+
+def exact_rates(seeds: range, settings: Settings) -> pd.Series:
     rates = {}
     for name, density in efficiency.CASES.items():
-        found = [one.run for one in efficiency.runs(density, seeds)]
-        effective = [targets.effective_draws(density, run.draws) for run in found]
-        costs = [run.evaluations + run.warmup_evaluations for run in found]
-        rates[name] = np.median(np.divide(effective, costs))
+        rates[name] = np.median([exact_rate(density, seed, settings) for seed in seeds])
     return pd.Series(rates)
 
 
-def real_rates(programs: dict[str, Any], seeds: range) -> pd.Series:
+def real_rates(programs: dict[str, Any], seeds: range, settings: Settings) -> pd.Series:
+    ours = partial(database.ours, tuning=settings)
     rates = {}
     for name, program in programs.items():
-        found = [database.result(database.ours, program, seed) for seed in seeds]
+        found = [database.result(ours, program, seed) for seed in seeds]
         rates[f"`{name.split('-')[-1]}`"] = np.median(
             [one.effective / one.evaluations for one in found]
         )
@@ -92,9 +94,9 @@ def measure(folder: Path, seeds: int) -> list[Loss]:
     suites = [
         partial(rates, range(1, seeds + 1)) for rates in (exact_rates, partial(real_rates, quick))
     ]
-    whole, rows = [suite() for suite in suites], []
-    for part, switched_off in PARTS.items():
-        with switched_off():
-            exact, real = (suite() / full for suite, full in zip(suites, whole, strict=True))
+    whole = [suite(Settings()) for suite in suites]
+    rows = []
+    for part, settings in PARTS.items():
+        exact, real = (suite(settings) / full for suite, full in zip(suites, whole, strict=True))
         rows.append(Loss(part, *cells(exact), *cells(real)))
     return rows

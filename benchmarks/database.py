@@ -20,7 +20,10 @@ import stanli
 from nutpie.compile_stan import CompiledStanModel
 
 from radial_updates import InputError
-from radial_updates.stan import sample
+from radial_updates._sampler.hosts import posterior as entry
+from radial_updates._sampler.sample import SETTINGS
+from radial_updates._sampler.warmup.settings import Settings
+from radial_updates.stan import _Stan
 
 #: Stan's default number of warm-up draws.
 STAN_WARMUP = 1000
@@ -52,10 +55,15 @@ def programs(database: Path) -> Iterator[tuple[str, dict[str, Any]]]:
         yield path.stem, {"stan_code": code.read_text(encoding="utf-8"), "data": json.loads(text)}
 
 
-def ours(program: dict[str, Any], seed: int) -> tuple[np.ndarray, int, float, bool]:
+def ours(
+    program: dict[str, Any], seed: int, tuning: Settings = SETTINGS
+) -> tuple[np.ndarray, int, float, bool]:
     model = stanli.bridgestan_model(**program)
     began = time.process_time()
-    posterior = sample(model, seed=seed, progress=False).posterior
+    # This is what ``radial_updates.stan.sample`` does, but the ablation may change the tuning.
+    posterior = entry.posterior(
+        _Stan(model, {}, {}), entry.Settings(seed=seed, progress=False), tuning
+    ).posterior
     seconds, notes = time.process_time() - began, posterior.attrs
     names = dict.fromkeys(label.partition(".")[0] for label in model.param_names())
     parts = [posterior[name].values.reshape(*posterior[name].shape[:2], -1) for name in names]

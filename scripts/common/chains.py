@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from radial_updates import HMC, Radial, Run, sample
-from radial_updates._sampler.chains.chains import tally
-from radial_updates._sampler.chains.composed import ComposedChains
+from radial_updates import HMC, Radial, Run
+from radial_updates._sampler.chains.chains import Chains, tally
+from radial_updates._sampler.chains.composed import ComposedKernel
+from radial_updates._sampler.drive import Options
 from radial_updates._sampler.sample import sample_model
 from radial_updates._sampler.updates import as_step
 from scripts.common.models import Model
@@ -40,12 +41,14 @@ def composed(
     rng: np.random.Generator,
     updates: Sequence[HMC | Radial],
     leapfrog_steps: int = 0,
-) -> ComposedChains:
-    """Return the chains of ``compose``. ``leapfrog_steps``, if given, divides every trajectory."""
-    distinct, (count, dim) = list(dict.fromkeys(updates)), starts.shape
+) -> tuple[ComposedKernel, Chains]:
+    """Return ``compose``'s kernel and chains. ``leapfrog_steps`` may fix HMC's steps."""
+    distinct = list(dict.fromkeys(updates))
+    count, dim = starts.shape
     steps = [as_step(one, dim, True)._replace(leapfrog_steps=leapfrog_steps) for one in distinct]
-    values, order = np.array([*map(model.potential, starts)]), [*map(distinct.index, updates)]
-    return ComposedChains(model.native(), starts, values, rng.spawn(count), steps, order)
+    kernel = ComposedKernel(model.native(), steps, [distinct.index(one) for one in updates])
+    values = np.array([model.potential(start) for start in starts])
+    return kernel, kernel.start(starts, values, rng.spawn(count))
 
 
 def run_chain(
@@ -60,21 +63,27 @@ def run_chain(
     evaluations: float = math.inf,
 ) -> Drawn:
     """Warm up one chain of ``compose``, then run it for so many draws or evaluations."""
-    chain = composed(model, start[None], rng, updates, leapfrog_steps)
+    kernel, chain = composed(model, start[None], rng, updates, leapfrog_steps)
     longest = math.ceil(_BLOCK / (len(updates) * start.size))
     for done in range(0, warmup, longest):
-        chain.advance(min(longest, warmup - done), tuning=True)
-    before = tally([chain]).evaluations
-    chain.forget()
+        kernel.advance(chain, min(longest, warmup - done), tuning=True)
+    before = tally(chain, kernel.names).evaluations
+    chain.reset_counts()
     points, spent, done = [], [np.zeros(1, int)], 0
     while done < draws and (used := spent[-1][-1]) < evaluations:
         affordable = (evaluations - used) * done / used if used else 1
-        block = chain.advance(math.ceil(min(longest, draws - done, affordable)), tuning=False)
+        block = kernel.advance(
+            chain, math.ceil(min(longest, draws - done, affordable)), tuning=False
+        )
         kept = np.searchsorted(block.spent[0], evaluations) + 1
         points.append(block.points[0, :kept])
         spent.append(block.spent[0, :kept])
         done += len(points[-1])
-    return Drawn(np.concatenate(points), before + np.concatenate(spent), tally([chain]).acceptance)
+    return Drawn(
+        np.concatenate(points),
+        before + np.concatenate(spent),
+        tally(chain, kernel.names).acceptance,
+    )
 
 
 def sample_for(
@@ -83,7 +92,8 @@ def sample_for(
     start: Array,
     rng: np.random.Generator,
     guess: float,
-    **options: Any,
+    warmup: int = Options.warmup,
+    **arguments: Any,
 ) -> tuple[Array, int, Run]:
     """Return the draws of one chain that so many evaluations buy after warm-up, and their cost.
 
@@ -91,14 +101,11 @@ def sample_for(
     ``guess``, the run is too short, and is repeated with more draws and the same seed.
     """
     seed, draws = int(rng.integers(2**63)), math.ceil(1.02 * evaluations / guess)
-    defaults: Any = sample.__kwdefaults__
-    options = {key: defaults[key] for key in ("warmup", "blocks", "names")} | options
     while True:
         # The experiments judge each run by the exact law.
         with warnings.catch_warnings(action="ignore", category=UserWarning):
-            run = sample_model(
-                model.native(), start[None], draws=draws, seed=seed, progress=False, **options
-            )
+            options = Options(draws, warmup, seed, progress=False)
+            run = sample_model(model.native(), start[None], options, **arguments)
         enough = math.ceil(evaluations * draws / run.evaluations)
         if enough <= draws:
             return run.draws[:, :enough], round(run.evaluations * enough / draws), run

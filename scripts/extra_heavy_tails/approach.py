@@ -60,11 +60,13 @@ def passages(case: Mapping[str, Any], rng: np.random.Generator) -> tuple[Array, 
     updates: list[HMC | Radial] = [HMC(1)]
     if "sigma" in case:
         updates.append(Radial(case["sigma"]))
-    chains = composed(POTENTIALS[case["potential"]], z, rng, updates, case["leapfrog_steps"])
+    kernel, chains = composed(
+        POTENTIALS[case["potential"]], z, rng, updates, case["leapfrog_steps"]
+    )
     done = accepted = 0
     while chains.members and done < case["limit"]:
         steps = min(done + 1, _LONGEST_BLOCK, case["limit"] - done)
-        z = np.hstack([z[:, -1:], chains.advance(steps, tuning=False).points[..., 0]])
+        z = np.hstack([z[:, -1:], kernel.advance(chains, steps, tuning=False).points[..., 0]])
         arrived = np.logical_or.accumulate(np.abs(z) < case["goal"], axis=1)
         accepted += int(np.count_nonzero(np.diff(z)[~arrived[:, :-1]]))
         home = arrived[:, -1]

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from radial_updates._errors import InputError
 from radial_updates._radius.substitutions import Substitution
+from radial_updates._sampler.drive import Options
 from radial_updates._sampler.model.functions import Potential
 from radial_updates._sampler.run import Run
 from radial_updates._sampler.sample import sample_model
@@ -55,12 +56,9 @@ def sample(
     return sample_model(
         model,
         starts,
-        draws=draws,
-        warmup=warmup,
-        seed=seed,
+        Options(draws=draws, warmup=warmup, seed=seed, progress=progress),
         blocks=blocks,
         names=names,
         substitution=substitution,
         proposal=proposal,
-        progress=progress,
     )

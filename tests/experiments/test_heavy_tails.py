@@ -130,8 +130,8 @@ def test_a_passage_ends_at_the_first_point_within_the_goal():
     case = {"potential": "abs(z)", "leapfrog_steps": 1, "limit": 150, "goal": 2, "chains": 20}
     times, acceptance = passages(case | {"start": 75.0}, rng())
     start = np.full((20, 1), 75.0)
-    chains = composed(POTENTIALS["abs(z)"], start, rng(), [ru.HMC(1)], leapfrog_steps=1)
-    z = np.hstack([start, chains.advance(150, tuning=False).points[..., 0]])
+    kernel, chains = composed(POTENTIALS["abs(z)"], start, rng(), [ru.HMC(1)], leapfrog_steps=1)
+    z = np.hstack([start, kernel.advance(chains, 150, tuning=False).points[..., 0]])
     assert times.tolist() == [min(np.flatnonzero(np.abs(row) < 2), default=np.inf) for row in z]
     assert 0 < np.isinf(times).sum() < 20
     assert acceptance == np.mean(np.diff(z)[np.arange(150) < times[:, None]] != 0)

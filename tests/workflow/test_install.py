@@ -120,7 +120,7 @@ def test_an_extra_runs_its_example_from_a_read_only_installation(host, versions,
     home.mkdir(exist_ok=True)
     printed = call(python, "-c", example, cwd=home, env={"PATH": os.defpath, "HOME": home})
     assert printed.endswith("(4, 2000)\n")
-    assert list(home.glob(".cache/numba/_core_*/*.nbi"))
+    assert list(home.glob(".cache/numba/core_*/*.nbi"))
 
 
 @pytest.mark.skipif(sys.version_info >= (3, 12), reason="not all of them exist for this Python")

@@ -1,23 +1,29 @@
 """The paper's composition: n0 steps of any update, then n_r radial ones."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from radial_updates._errors import InputError, whole_number
+from radial_updates._errors import InputError
 from radial_updates._names import checked_names
 from radial_updates._sampler.chains.chains import tally
-from radial_updates._sampler.chains.composed import ComposedChains
-from radial_updates._sampler.chains.runner import Pool, running
+from radial_updates._sampler.chains.composed import ComposedKernel
+from radial_updates._sampler.chains.runner import Pool, Runner
 from radial_updates._sampler.chains.target import Target
 from radial_updates._sampler.checks.gradient import check_gradient
-from radial_updates._sampler.drive import Ready, drive, generators, room_for
+from radial_updates._sampler.core.state import Draws
+from radial_updates._sampler.drive import Options, Sampler, drive, generators
 from radial_updates._sampler.model.functions import Gradient, Potential, as_model
 from radial_updates._sampler.run import Run
+from radial_updates._sampler.run_state import RunState
 from radial_updates._sampler.start import shaped_starts, start_values
-from radial_updates._sampler.updates import Radial, Update, as_step
+from radial_updates._sampler.updates import Update, as_step
+from radial_updates._sampler.warmup.survey.settings import SurveySettings
 from radial_updates._sampler.warmup.survey.survey import survey
+from radial_updates._types import Array
 
 _NEVER_TURNS = (
     "Radial updates alone never change the direction of x, so each chain samples only one ray. "
@@ -50,23 +56,45 @@ def compose(
     """
     if not isinstance(updates, Sequence) or not updates:
         raise InputError(f"updates must be a list such as [HMC(), Radial()], not {updates!r}")
-    model, starts = as_model(potential, gradient, vectorized), shaped_starts(x0, chains)
-    warmup, (count, dim) = whole_number("warmup", warmup, minimum=0), starts.shape
-    room, target = room_for(count, draws, dim), Target(model)
+    model = as_model(potential, gradient, vectorized)
+    starts = shaped_starts(x0, chains)
+    dim = starts.shape[1]
     # An update that is listed several times is tuned as one.
     steps = {id(update): as_step(update, dim, model.has_gradient) for update in updates}
-    order = [[*steps].index(id(update)) for update in updates]
-    with model.watching():
-        values = start_values(target, starts)
-        if model.has_gradient:
-            bulk = survey(target, starts[0], rng := np.random.default_rng(0))
-            check_gradient(target, bulk.x, bulk.frame, rng)
-    groups = [
-        ComposedChains(model, starts, values, generators(seed, count), [*steps.values()], order)
-    ]
-    doubts = [_NEVER_TURNS] if all(isinstance(update, Radial) for update in updates) else []
-    with running(groups[0], pool, warmup + room.values.shape[1], progress) as runner:
-        for block in runner.blocks(groups, warmup, tuning=True):
+    order = [list(steps).index(id(update)) for update in updates]
+    kernel = ComposedKernel(model, list(steps.values()), order)
+    options = Options(draws=draws, warmup=warmup, seed=seed, pool=pool, progress=progress)
+    return drive(Composition(kernel, checked_names(None, dim)), starts, options)
+
+
+@dataclass(frozen=True)
+class Composition(Sampler):
+    """The chains take the user's updates from the start, and warm-up only tunes step sizes."""
+
+    updates: ComposedKernel
+    names: Sequence[str]
+
+    def begin(self, starts: Array, warmup: int, seed: Any) -> RunState:
+        target = Target(self.updates.model)
+        with target.model.watching():
+            values = start_values(target, starts)
+            if target.model.has_gradient:
+                rng = np.random.default_rng(0)
+                bulk = survey(target, starts[0], rng, None, SurveySettings())
+                check_gradient(target, bulk.x, bulk.frame, rng)
+        chains = self.updates.start(starts, values, generators(seed, len(starts)))
+        return RunState(chains, target.findings, warmup)
+
+    def warm_up(self, runner: Runner, state: RunState) -> RunState:
+        chains = state.chains
+        for chains, block in runner.blocks(self.updates, state.chains, state.warmup_left, True):  # noqa: B007
             runner.bar.update(block.values.shape[1])
-        ready = Ready(groups, tally(groups).evaluations, doubts=lambda _: doubts)
-        return drive(runner, ready, room, target, checked_names(None, dim))
+        spent = tally(chains, self.updates.names).evaluations
+        chains.reset_counts()
+        return RunState(chains, state.findings, 0, spent)
+
+    def kernel(self, state: RunState) -> ComposedKernel:
+        return self.updates
+
+    def doubts(self, state: RunState, draws: Draws) -> list[str]:
+        return [_NEVER_TURNS] if set(self.updates.names) == {"radial"} else []

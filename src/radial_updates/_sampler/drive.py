@@ -1,31 +1,73 @@
-"""Draw with chains that are warmed up, judge the draws, and return a ``Run``."""
+"""The course of every run: begin, warm up, draw, judge the draws, and return a ``Run``."""
 
 import sys
 import traceback
 import warnings
-from collections.abc import Callable, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
 from itertools import takewhile
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from radial_updates._errors import InputError, whole_number
-from radial_updates._sampler.chains.chains import Chains, tally
-from radial_updates._sampler.chains.runner import Runner
+from radial_updates._sampler.chains.chains import Tally, tally
+from radial_updates._sampler.chains.kernel import Kernel
+from radial_updates._sampler.chains.runner import Pool, Runner, running
 from radial_updates._sampler.chains.target import Target
 from radial_updates._sampler.checks.diagnostics import diagnose
 from radial_updates._sampler.core.state import Draws, empty_draws
 from radial_updates._sampler.run import Run
+from radial_updates._sampler.run_state import RunState
+from radial_updates._types import Array
 
 
-class Ready(NamedTuple):
-    """Chains that are warmed up, in groups that step together, and what warm-up tells the run."""
+@dataclass(frozen=True)
+class Options:
+    """The arguments that ``sample``, ``compose`` and the entries share."""
 
-    groups: Sequence[Chains]
-    evaluations: int
-    #: The draws -> the plan in words, and the reasons for doubt that need warm-up's knowledge.
-    words: Callable[[Draws], str] = lambda draws: ""
-    doubts: Callable[[Draws], list[str]] = lambda draws: []
+    draws: int = 2000
+    warmup: int = 2000
+    seed: int | np.random.Generator | None = None
+    pool: Pool | None = None
+    progress: bool = True
+
+
+class Sampler(ABC):
+    """What differs between ``sample`` and ``compose``. It keeps no state of its own."""
+
+    #: The name of each coordinate.
+    names: Sequence[str]
+
+    @abstractmethod
+    def begin(self, starts: Array, warmup: int, seed: Any) -> RunState:
+        """Return the run before its first step."""
+
+    @abstractmethod
+    def warm_up(self, runner: Runner, state: RunState) -> RunState:
+        """Return the run after one more stretch of warm-up."""
+
+    @abstractmethod
+    def kernel(self, state: RunState) -> Kernel:
+        """Return the rule by which the chains draw."""
+
+    def target(self, state: RunState) -> Target:
+        """Return the target as the checks may call it."""
+        return Target(self.kernel(state).model, state.findings)
+
+    def locating(self, state: RunState) -> AbstractContextManager[None]:
+        """Return a context that tells a user's exception how far from the bulk it was raised."""
+        return nullcontext()
+
+    def describe(self, state: RunState, draws: Draws) -> str:
+        """Return the plan in words."""
+        return ""
+
+    @abstractmethod
+    def doubts(self, state: RunState, draws: Draws) -> list[str]:
+        """Return the warnings that the common checks cannot know of."""
 
 
 def generators(seed: int | np.random.Generator | None, count: int) -> list[np.random.Generator]:
@@ -38,9 +80,24 @@ def generators(seed: int | np.random.Generator | None, count: int) -> list[np.ra
         ) from None
 
 
-def room_for(chains: int, draws: int, dim: int) -> Draws:
+def drive(sampler: Sampler, starts: Array, options: Options) -> Run:
+    """Run a chain from each start."""
+    warmup = whole_number("warmup", options.warmup, minimum=0)
+    kept = _allocate(len(starts), whole_number("draws", options.draws), starts.shape[1])
+    state = sampler.begin(starts, warmup, options.seed)
+    steps = warmup + kept.values.shape[1]
+    kernel = sampler.kernel(state)
+    with running(kernel, len(starts), options.pool, steps, options.progress) as runner:
+        while state.warmup_left:
+            with sampler.locating(state):
+                state = sampler.warm_up(runner, state)
+        runner.bar.set_description("sampling")
+        runner.bar.update(warmup - runner.bar.n)
+        return _draw(sampler, runner, state, kept)
+
+
+def _allocate(chains: int, draws: int, dim: int) -> Draws:
     """Return the arrays that a run will fill, before it has cost anything."""
-    draws = whole_number("draws", draws)
     try:
         return empty_draws(chains, draws, dim)
     except (MemoryError, ValueError):
@@ -48,62 +105,68 @@ def room_for(chains: int, draws: int, dim: int) -> Draws:
         raise InputError(f"{chains} chains of {draws} draws need {size:.3g} GB of memory") from None
 
 
-def drive(runner: Runner, ready: Ready, room: Draws, target: Target, names: Sequence[str]) -> Run:
-    """Fill the room with draws. Whatever stops that, those so far are not lost."""
-    groups, wanted, done, doubts = list(ready.groups), room.values.shape[1], 0, list[str]()
-
-    def result() -> Run:
-        rates = dict(counted.acceptance)
-        if "fresh" in rates:  # Where no other move turns the direction, these do.
-            rates.setdefault("angular", rates["fresh"])
-        return Run(
-            draws.points,
-            draws.values,
-            counted.evaluations,
-            rates,
-            counted.failures,
-            tuple(doubts),
-            draws.diverging,
-            ready.evaluations + target.evaluations,
-            ready.words(draws),
-        )
-
-    def rescue(error: Any) -> None:
+def _draw(sampler: Sampler, runner: Runner, state: RunState, kept: Draws) -> Run:
+    """Fill the arrays with draws and judge them. Whatever stops that, those so far are not lost."""
+    kernel = sampler.kernel(state)
+    wanted = kept.values.shape[1]
+    done = 0
+    doubts: list[str] = []
+    try:
+        try:
+            with sampler.locating(state):
+                for chains, block in runner.blocks(kernel, state.chains, wanted, tuning=False):
+                    for whole, part in zip(kept, block, strict=True):
+                        whole[:, done : chains.steps] = part
+                    counted = tally(chains, kernel.names)
+                    done = chains.steps
+                    runner.bar.update(block.values.shape[1])
+        except KeyboardInterrupt:
+            if done == 0:
+                raise
+            doubts.append(f"Interrupted: the run holds the first {done} of {wanted} draws.")
+        runner.bar.close()
+        doubts += _judge(sampler, state, _first(kept, done), counted)
+    except Exception as error:
         if done > 0:
             doubts.append(f"Stopped by {error!r}: the draws were not checked.")
-            error.run = result()
+            vars(error)["run"] = _result(sampler, state, _first(kept, done), counted, doubts)
             error.add_note(f"The first {done} draws are kept as this exception's `run`.")
-
-    for group in groups:
-        group.forget()
-    runner.bar.set_description("sampling")
-    runner.bar.update((runner.bar.total or 0) - wanted - runner.bar.n)
-    try:
-        for block in runner.blocks(groups, wanted, tuning=False):
-            stop = done + block.values.shape[1]
-            for whole, part in zip(room, block, strict=True):
-                whole[:, done:stop] = part
-            draws, counted, done = Draws._make(one[:, :stop] for one in room), tally(groups), stop
-            runner.bar.update(block.values.shape[1])
-    except KeyboardInterrupt:
-        if done == 0:
-            raise
-        doubts.append(f"Interrupted: the run holds the first {done} of {wanted} draws.")
-    except Exception as error:
-        rescue(error)
-        raise
-    runner.bar.close()
-    try:
-        with target.model.watching():
-            doubts += diagnose(draws, target, counted, names, ready.doubts(draws))
-    except KeyboardInterrupt:
-        doubts.append("Interrupted: the draws were not checked.")
-    except Exception as error:
-        rescue(error)
         raise
     for doubt in doubts:
         warnings.warn(doubt, stacklevel=_users_level())
-    return result()
+    return _result(sampler, state, _first(kept, done), counted, doubts)
+
+
+def _first(draws: Draws, count: int) -> Draws:
+    return Draws._make(part[:, :count] for part in draws)
+
+
+def _judge(sampler: Sampler, state: RunState, draws: Draws, counted: Tally) -> list[str]:
+    target = sampler.target(state)
+    try:
+        with target.model.watching(), sampler.locating(state):
+            return diagnose(draws, target, counted, sampler.names, sampler.doubts(state, draws))
+    except KeyboardInterrupt:
+        return ["Interrupted: the draws were not checked."]
+
+
+def _result(
+    sampler: Sampler, state: RunState, draws: Draws, counted: Tally, doubts: list[str]
+) -> Run:
+    acceptance = dict(counted.acceptance)
+    if "fresh" in acceptance:  # Where no other move turns the direction, these do.
+        acceptance.setdefault("angular", acceptance["fresh"])
+    return Run(
+        draws=draws.points,
+        potential=draws.values,
+        evaluations=counted.evaluations,
+        acceptance=acceptance,
+        failures=counted.failures,
+        warnings=tuple(doubts),
+        diverging=draws.diverging,
+        warmup_evaluations=state.warmup_evaluations + state.findings.evaluations,
+        plan=sampler.describe(state, draws),
+    )
 
 
 def _users_level() -> int:

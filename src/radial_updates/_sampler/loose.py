@@ -6,15 +6,18 @@ and leaves the law of all other variables, and that of the angle on its circle, 
 
 import math
 import warnings
-from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import expit
 
 from radial_updates._sampler.chains.target import Target
+from radial_updates._sampler.drive import Options
 from radial_updates._sampler.model.model import Model
 from radial_updates._sampler.run import Run
+from radial_updates._sampler.sample import sample_model
 from radial_updates._types import Array
 
 _TURN = 2 * math.pi
@@ -22,6 +25,11 @@ _TURN = 2 * math.pi
 _EDGE = 0.2
 #: How far an ignored variable is moved, to see that no bound or wide prior holds it.
 _FAR = np.array([3.0, 1e3, 1e10, 1e100])
+#: A sum of many terms is rounded by up to this many times the precision of one.
+_ROUNDINGS = 100
+#: The pilot need only reach the bulk, and show about where each angle peaks.
+_PILOT_WARMUP = 300
+_PILOT_DRAWS = 100
 
 
 class Loose(NamedTuple):
@@ -31,36 +39,45 @@ class Loose(NamedTuple):
     ignored: dict[int, int]
 
 
-def confine(
-    model: Model, starts: Array, precision: float, sample: Callable[..., Run]
-) -> tuple[Model, Array, int]:
-    """Return a model without loose coordinates, its starts, and the evaluations that this took."""
-    target, centre = Target(model), starts[0].copy()
+def sample_confined(
+    model: Model, starts: Array, options: Options, precision: float, **arguments: Any
+) -> tuple[Run, Loose]:
+    """Run ``sample_model`` with these arguments, but hold loose coordinates in place.
+
+    The run has the model's own V, and counts the evaluations of the search too.
+    """
+    target = Target(model)
+    centre = starts[0].copy()
+    spent = 0
     with model.watching():
         loose = _find(target, starts, range(len(centre)), precision)
-    if not (loose.angles or loose.ignored):
-        return model, starts, target.evaluations
-    # V may be so large at a start that rounding hides a coordinate: look again in the bulk.
-    with warnings.catch_warnings(action="ignore"):
-        pilot = sample(
-            Confined(model, loose, centre), starts, draws=100, warmup=300, progress=False
-        )
-    last = pilot.draws[:, -1].copy()
-    with model.watching():
-        loose = _find(target, last, [*loose.angles, *loose.ignored], precision)
-    spent = target.evaluations + pilot.evaluations + pilot.warmup_evaluations
-    if not (loose.angles or loose.ignored):
-        return model, starts, spent
-    # Each window is centred on the angle's circular mean, and the chains go on within it.
-    angles = loose.angles
-    centre[angles] = np.angle(np.exp(1j * pilot.draws[..., angles]).sum(axis=(0, 1)))
-    last[:, angles] -= _TURN * np.rint((last - centre)[:, angles] / _TURN)
-    return Confined(model, loose, centre), last, spent
+    if loose.angles or loose.ignored:
+        # V may be so large at a start that rounding hides a coordinate: look again in the bulk.
+        brief = Options(draws=_PILOT_DRAWS, warmup=_PILOT_WARMUP, seed=options.seed, progress=False)
+        with warnings.catch_warnings(action="ignore"):
+            pilot = sample_model(Confined(model, loose, centre), starts, brief, **arguments)
+        spent = pilot.evaluations + pilot.warmup_evaluations
+        last = pilot.draws[:, -1].copy()
+        with model.watching():
+            loose = _find(target, last, [*loose.angles, *loose.ignored], precision)
+    if loose.angles or loose.ignored:
+        # Each window is centred on the angle's circular mean, and the chains go on within it.
+        angles = loose.angles
+        centre[angles] = np.angle(np.exp(1j * pilot.draws[..., angles]).sum(axis=(0, 1)))
+        last[:, angles] -= _TURN * np.rint((last - centre)[:, angles] / _TURN)
+        confined = Confined(model, loose, centre)
+        run = sample_model(confined, last, options, **arguments)
+        run = replace(run, potential=run.potential - confined.added(run.draws))
+    else:
+        run = sample_model(model, starts, options, **arguments)
+    spent += target.findings.evaluations
+    return replace(run, warmup_evaluations=run.warmup_evaluations + spent), loose
 
 
 def _find(target: Target, points: Array, axes: Iterable[int], precision: float) -> Loose:
     """Return those of the axes that are loose at all the points. Most take one evaluation."""
-    values, loose = target.potentials(points), Loose([], {})
+    values = target.potentials(points)
+    loose = Loose([], {})
 
     def change(row: int, axis: int, shift: float) -> float:
         x = points[row].copy()
@@ -71,15 +88,19 @@ def _find(target: Target, points: Array, axes: Iterable[int], precision: float) 
             return math.inf
 
     def is_linear(row: int, axis: int, shift: float, slope: int) -> bool:
-        rounding = 100 * precision * (1 + abs(values[row]) + abs(slope * shift))
+        rounding = _ROUNDINGS * precision * (1 + abs(values[row]) + abs(slope * shift))
         return bool(abs(change(row, axis, shift) - slope * shift) <= rounding)
 
     for axis in axes:
         turn = -math.copysign(_TURN, points[0, axis])
         found = change(0, axis, turn) / turn
-        if not abs(found - np.rint(found)) <= 100 * precision * (1 + abs(values[0]) + abs(found)):
+        if not abs(found - np.rint(found)) <= _ROUNDINGS * precision * (
+            1 + abs(values[0]) + abs(found)
+        ):
             continue
-        slope, rows = round(found), range(len(points))
+        slope = round(found)
+        rows = range(len(points))
+        # With a slope the variable is a logarithm, and a far shift would overflow it.
         far = np.outer(np.log(_FAR) if slope else _FAR[precision * _FAR < 1e90], [1, -1]).ravel()
         if all(is_linear(row, axis, shift, slope) for shift in far for row in rows):
             loose.ignored[axis] = slope
@@ -98,24 +119,28 @@ class Confined(Model):
     """
 
     def __init__(self, inner: Model, loose: Loose, centre: Array) -> None:
-        self.loose, self.has_gradient = loose, inner.has_gradient
-        self._inner, self._centre = inner, centre
-        self._angles, self._ignored = np.array(loose.angles, int), np.array([*loose.ignored], int)
-        self._slopes = np.array([*loose.ignored.values()], float)
+        self.has_gradient = inner.has_gradient
+        self._inner = inner
+        self._centre = centre
+        self._angles = np.array(loose.angles, int)
+        self._ignored = np.array(list(loose.ignored), int)
+        self._slopes = np.array(list(loose.ignored.values()), float)
 
-    def evaluate(self, points: Array, values: Array | None, slopes: Array | None) -> None:
-        self._inner.evaluate(points, values, slopes)
+    def evaluate(self, points: Array, values: Array | None, gradients: Array | None) -> None:
+        self._inner.evaluate(points, values, gradients)
         if values is not None:
             values += self.added(points)
-        if slopes is not None:
+        if gradients is not None:
             u = points - self._centre
-            slopes[:, self._ignored] = u[:, self._ignored]
-            edge = [expit((side[:, self._angles] - math.pi) / _EDGE) for side in (u, -u)]
-            slopes[:, self._angles] += (edge[0] - edge[1]) / _EDGE
+            gradients[:, self._ignored] = u[:, self._ignored]
+            upper = expit((u[:, self._angles] - math.pi) / _EDGE)
+            lower = expit((-u[:, self._angles] - math.pi) / _EDGE)
+            gradients[:, self._angles] += (upper - lower) / _EDGE
 
     def added(self, points: Array) -> Array:
         """Return what is added to V."""
-        u, angle = (points[..., at] - self._centre[at] for at in (self._ignored, self._angles))
+        u = points[..., self._ignored] - self._centre[self._ignored]
+        angle = points[..., self._angles] - self._centre[self._angles]
         # Up to a constant, k is the product of its two edges.
         edges = sum(np.logaddexp(0, (side - math.pi) / _EDGE) for side in (angle, -angle))
         return (u * (u / 2 - self._slopes)).sum(axis=-1) + np.sum(edges, axis=-1)

@@ -1,31 +1,29 @@
 """The self-tuning sampler."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from radial_updates._errors import InputError, whole_number
+from radial_updates._errors import InputError
 from radial_updates._names import checked_blocks, checked_names
 from radial_updates._radius.proposals import as_chain_proposal
 from radial_updates._radius.substitutions import Substitution, as_substitution
-from radial_updates._sampler.chains.planned import PlannedChains
-from radial_updates._sampler.chains.runner import Pool, running
-from radial_updates._sampler.chains.target import Target
-from radial_updates._sampler.checks.gradient import check_gradient
-from radial_updates._sampler.core.state import Draws
-from radial_updates._sampler.drive import Ready, drive, generators, room_for
+from radial_updates._sampler.chains.planned import PlannedKernel
+from radial_updates._sampler.chains.runner import Pool
+from radial_updates._sampler.drive import Options, drive
 from radial_updates._sampler.model import faults
 from radial_updates._sampler.model.functions import Gradient, Potential, as_model
 from radial_updates._sampler.model.model import Model
 from radial_updates._sampler.run import Run
-from radial_updates._sampler.start import shaped_starts, start_values
-from radial_updates._sampler.warmup.group import Options
-from radial_updates._sampler.warmup.regions import other_regions
-from radial_updates._sampler.warmup.survey.survey import survey_all
-from radial_updates._sampler.warmup.warm_up import warm_up
-from radial_updates._sampler.warmup.words import describe
+from radial_updates._sampler.self_tuning import SelfTuning
+from radial_updates._sampler.start import shaped_starts
+from radial_updates._sampler.warmup.settings import Settings
 from radial_updates._types import Array
+
+#: The settings of every public call.
+SETTINGS = Settings()
 
 
 def sample(
@@ -78,15 +76,11 @@ def sample(
     return sample_model(
         as_model(potential, gradient, vectorized),
         shaped_starts(x0, chains),
-        draws=draws,
-        warmup=warmup,
-        seed=seed,
+        Options(draws=draws, warmup=warmup, seed=seed, pool=pool, progress=progress),
         blocks=blocks,
         names=names,
         substitution=substitution,
         proposal=proposal,
-        pool=pool,
-        progress=progress,
         by_hand=True,
     )
 
@@ -94,49 +88,32 @@ def sample(
 def sample_model(
     model: Model,
     starts: Array,
+    options: Options,
     *,
-    draws: int,
-    warmup: int,
-    seed: int | np.random.Generator | None,
-    blocks: Sequence[Sequence[int | str]] | None,
-    names: Sequence[str] | None,
+    blocks: Sequence[Sequence[int | str]] | None = None,
+    names: Sequence[str] | None = None,
     substitution: str | Substitution | None = None,
     proposal: str = "lifted",
-    pool: Pool | None = None,
-    progress: bool = True,
     shown: Callable[[Array], str] | None = None,
     by_hand: bool = False,
+    settings: Settings = SETTINGS,
 ) -> Run:
     """Sample any model, from a start for each chain.
 
     Args:
         shown: x -> the text by which warnings name that point.
         by_hand: Whether a person wrote the gradient, so that it needs a check.
+        settings: Warm-up's tuning constants, which only tests and benchmarks change.
     """
-    change_of_variable = _ergodic(substitution, proposal)
-    warmup, (count, dim) = whole_number("warmup", warmup, minimum=0), starts.shape
-    room, names = room_for(count, draws, dim), checked_names(names, dim)
-    options = Options(substitution is not None, checked_blocks(blocks, names))
-    target, (rng, *streams) = Target(model), generators(seed, count + 1)
-    with model.watching():
-        start_values(target, starts)
-        surveys = survey_all(target, starts, streams)
-        if by_hand and model.has_gradient:
-            check_gradient(target, surveys[0].x, surveys[0].frame, rng)
-        x = np.array([one.x for one in surveys])
-        chains = PlannedChains(
-            model, x, target.potentials(x), streams, change_of_variable, proposal
-        )
-    with running(chains, pool, warmup + room.values.shape[1], progress) as runner:
-        with model.watching():
-            frames = [one.frame for one in surveys]
-            groups, evaluations = warm_up(runner, chains, frames, target, options, rng, warmup)
-
-        def doubts(draws: Draws) -> list[str]:
-            return list(other_regions(draws, target, names, shown or _as_x))
-
-        ready = Ready(groups, evaluations, lambda draws: describe(groups, draws, names), doubts)
-        return drive(runner, ready, room, target, names)
+    kernel = PlannedKernel(model, _ergodic(substitution, proposal), proposal)
+    names = checked_names(names, starts.shape[1])
+    given = checked_blocks(blocks, names)
+    settings = replace(
+        settings,
+        fenced=substitution is None,
+        blocks=None if given is None else tuple(map(tuple, given)),
+    )
+    return drive(SelfTuning(kernel, settings, names, shown or _as_x, by_hand), starts, options)
 
 
 def _as_x(x: Array) -> str:

@@ -30,7 +30,7 @@ def start_values(target: Target, starts: Array, name: str = "x0") -> Array:
     values = np.empty(len(starts))
     with _blaming("potential", name, starts):
         target.model.evaluate(starts, values, None)
-    target.evaluations += len(starts)
+    target.findings.evaluations += len(starts)
     for value in values:
         if not math.isfinite(value):
             raise InputError(f"the potential is {value} at {name}: start where it is finite")

@@ -10,7 +10,7 @@ from radial_updates import HMC, Radial, Substitution
 from radial_updates._radius.proposals import PROPOSALS
 from radial_updates._radius.substitutions import SUBSTITUTIONS
 from radial_updates._sampler.chains import composed
-from radial_updates._sampler.chains.composed import ComposedChains
+from radial_updates._sampler.chains.composed import ComposedKernel
 from radial_updates._sampler.core import composition
 from radial_updates._sampler.model.functions import as_model
 from radial_updates._sampler.updates import as_step
@@ -30,13 +30,15 @@ def chains_at(x, law, updates, model=None):
         [as_step(one, law.dim, True) for one in updates],
         np.random.default_rng(2).spawn(len(x)),
     )
-    return ComposedChains(model, x, law.potential(x), rngs, steps, range(len(steps)))
+    kernel = ComposedKernel(model, steps, range(len(steps)))
+    return kernel, kernel.start(x, law.potential(x), rngs)
 
 
 def drift_under(law, *updates, repeats=2, model=None):
     """Start a chain at each of many exact draws."""
     before = law.draw(np.random.default_rng(1), 1000)
-    after = chains_at(before, law, updates, model).advance(repeats, tuning=False)
+    kernel, chains = chains_at(before, law, updates, model)
+    after = kernel.advance(chains, repeats, tuning=False)
     np.testing.assert_allclose(after.values, law.potential(after.points))
     return drift(law, before, after.points[:, -1])
 
@@ -125,11 +127,13 @@ def test_a_dropped_kinetic_energy_is_caught(interpreted, monkeypatch):
 
 def test_hmc_never_starts_from_a_stale_gradient(interpreted, monkeypatch):
     def draws():
-        chain = chains_at(np.ones((1, 3)), LAWS["skewed"], [HMC(step_size=0.8)] * 2 + [Radial()])
-        return chain.advance(100, tuning=False)
+        kernel, chain = chains_at(
+            np.ones((1, 3)), LAWS["skewed"], [HMC(step_size=0.8)] * 2 + [Radial()]
+        )
+        return kernel.advance(chain, 100, tuning=False)
 
     def forgetful(batch, updates, which, state, *rest, hmc=composition.hmc_updates):
-        state.known_at[:] = np.nan
+        state.gradient_at[:] = np.nan
         hmc(batch, updates, which, state, *rest)
 
     cached = draws()

@@ -69,16 +69,16 @@ def test_chance_thins_no_tail_among_many_coordinates():
 
 def test_divergences_are_counted_and_placed():
     """In the neck, the other coordinates all lie on one side of their medians, by chance."""
-    chains = chains_for(funnel(dim=4, width=3.0), "radial", 1000)
-    with chains.model.watching():
-        draws = chains.advance(1, tuning=False)
+    kernel, chains = chains_for(funnel(dim=4, width=3.0), "radial", 1000)
+    with kernel.model.watching():
+        draws = kernel.advance(chains, 1, tuning=False)
         draws.diverging[:] = draws.points[..., 0] < -5
-        first = diagnose(draws, Target(chains.model), tally([chains]), "abcd", [])[0]
+        first = diagnose(draws, Target(kernel.model), tally(chains, kernel.names), "abcd", [])[0]
     assert first.startswith(f"{draws.diverging.sum()} of 1000 draws had a divergent trajectory")
     assert "mostly where a is small" in first
 
 
 def test_a_trajectory_that_no_refinement_saves_is_divergent():
-    chains = chains_for(funnel(dim=4, width=3.0), "trajectory", 200, most_steps=4)
-    with chains.model.watching():
-        assert 0.05 < chains.advance(1, tuning=False).diverging.mean() < 0.95
+    kernel, chains = chains_for(funnel(dim=4, width=3.0), "trajectory", 200, most_steps=4)
+    with kernel.model.watching():
+        assert 0.05 < kernel.advance(chains, 1, tuning=False).diverging.mean() < 0.95

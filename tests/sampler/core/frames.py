@@ -3,22 +3,23 @@
 import numpy as np
 
 from radial_updates._radius.substitutions import SUBSTITUTIONS
-from radial_updates._sampler.chains.planned import PlannedChains
+from radial_updates._sampler.chains.planned import PlannedKernel, adopt
 from radial_updates._sampler.core.affine import Affine
 from radial_updates._sampler.core.bend import Bend
 from radial_updates._sampler.core.fence import NO_FENCE
 from radial_updates._sampler.core.frame import Frame
 from radial_updates._sampler.core.funnel import Funnel
-from radial_updates._sampler.core.plan import Moves, Plan, RadiusLaw
+from radial_updates._sampler.core.kinds import INDEPENDENT, RADIAL, SLICE, TRAJECTORY, by_kind
+from radial_updates._sampler.core.plan import Plan, RadiusLaw
 from radial_updates._sampler.core.rotation import Rotation
 from radial_updates._sampler.model.functions import as_model
 
 KINDS = ("affine", "coordinates", "blocks", "funnel", "rotated")
 MOVES = {
-    "radial": Moves(radial=3.0),
-    "independent": Moves(independent=3.0),
-    "trajectory": Moves(trajectories=1.0),
-    "slice": Moves(slices=1.0),
+    "radial": by_kind({RADIAL: 3.0}),
+    "independent": by_kind({INDEPENDENT: 3.0}),
+    "trajectory": by_kind({TRAJECTORY: 1.0}),
+    "slice": by_kind({SLICE: 1.0}),
 }
 
 
@@ -49,14 +50,16 @@ def frame_of(kind, dim=4, centre=0.3):
     return Frame(inner, Bend(outer, skews, tails, labels, 1.0 * np.bincount(labels)[labels]))
 
 
-def chains_for(law, name, count, kind="affine", model=None, **changes):
-    """Return chains at exact draws, whose plan has one kind of move."""
+def chains_for(law, name, count, kind="affine", model=None, step_size=0.3, **changes):
+    """Return a kernel whose plan has one kind of move, and chains at exact draws."""
     rng = np.random.default_rng(2)
     frame = frame_of(kind, law.dim, np.median(law.draw(rng, 5), axis=0))
-    plan = Plan(frame, NO_FENCE, RadiusLaw(-0.2, 0.7, 0.2), MOVES[name], 0.6, 0.3, 0.7, 1024)
-    model, x = model or as_model(law.potential, law.gradient), law.draw(rng, count)
-    chains = PlannedChains(
-        model, x, law.potential(x), rng.spawn(count), SUBSTITUTIONS["exp_sinh"], "lifted"
-    )
-    chains.adopt(plan._replace(**changes))
-    return chains
+    sizes = by_kind({RADIAL: 0.6, TRAJECTORY: step_size})
+    plan = Plan(frame, NO_FENCE, RadiusLaw(-0.2, 0.7, 0.2), MOVES[name], sizes, 0.7, 1024)
+    plan = plan._replace(**changes)
+    model = model or as_model(law.potential, law.gradient)
+    kernel = PlannedKernel(model, SUBSTITUTIONS["exp_sinh"], "lifted", [plan])
+    x = law.draw(rng, count)
+    chains = kernel.start(x, law.potential(x), rng.spawn(count))
+    adopt(chains, plan)
+    return kernel, chains

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from radial_updates import HMC
-from radial_updates._sampler.chains.composed import ComposedChains
+from radial_updates._sampler.chains.composed import ComposedKernel
+from radial_updates._sampler.chains.kernel import batch_for
 from radial_updates._sampler.core.composition import _leapfrog
 from radial_updates._sampler.core.state import empty_work
 from radial_updates._sampler.model.functions import as_model
@@ -22,16 +23,18 @@ def chain_at(x, hmc, gradient=LAW.gradient, leapfrog_steps=0):
         as_model(LAW.potential, gradient),
         as_step(hmc, 3, True)._replace(leapfrog_steps=leapfrog_steps),
     )
-    return ComposedChains(model, x[None], LAW.potential(x), [np.random.default_rng(1)], [step], [0])
+    kernel = ComposedKernel(model, [step], [0])
+    return kernel, kernel.start(x[None], LAW.potential(x), [np.random.default_rng(1)])
 
 
 def flow(x, momentum, steps, size):
-    chain, work = chain_at(x, HMC(scale=SCALE)), empty_work(1, 3)
-    work.new.x[0], work.velocity[0], work.slope[0] = x, momentum, LAW.gradient(x)
-    work.flights[0].step, work.flights[0].kicks = size, steps + 1
-    with chain.batch(1) as batch:
-        _leapfrog(batch, chain._updates(), 0, work, chain.state.moves[0])
-    return work.new.x[0], work.velocity[0]
+    kernel, chain = chain_at(x, HMC(scale=SCALE))
+    work = empty_work(1, 3)
+    work.new.x[0], work.momentum[0], work.gradient[0] = x, momentum, LAW.gradient(x)
+    work.trajectories[0].step, work.trajectories[0].kicks = size, steps + 1
+    with batch_for(kernel.model, chain, 1) as batch:
+        _leapfrog(batch, kernel.updates(), 0, work, chain.state.moves[0])
+    return work.new.x[0], work.momentum[0]
 
 
 def test_the_inverse_mass_is_the_scale_times_its_transpose():
@@ -72,7 +75,8 @@ def test_leapfrog_keeps_volume():
 )
 def test_steps_fill_the_duration(duration, longest, fixed, steps):
     path, hmc = [], HMC(duration, step_size=longest, jitter=0)
-    chain_at(POINT, hmc, lambda x: path.append(x) or np.ones(3), fixed).advance(1, tuning=False)
+    kernel, chain = chain_at(POINT, hmc, lambda x: path.append(x) or np.ones(3), fixed)
+    kernel.advance(chain, 1, tuning=False)
     assert len(path) == steps + 1
     # Under a constant force, the second differences of the path are the squared step.
     np.testing.assert_allclose(np.diff(path, 2, axis=0), -((duration / steps) ** 2))

@@ -25,7 +25,7 @@ def test_a_step_size_finds_its_goal_from_far_away(start):
     [(1.0, 3.0, 1.0, math.exp(-1)), (0.0, 1e18, 1e18, 0), (1e80, 1e79, 0.0, 1)],
 )
 def test_rounding_noise_decides_no_step(here, there, log_weight, chance):
-    state, new = chains_for(LAWS["quartic"], "radial", 1).state, empty_points(1, 2)
+    state, new = chains_for(LAWS["quartic"], "radial", 1)[1].state, empty_points(1, 2)
     state.now.at["value"] = here
     new.at[["value", "log_weight", "wanted"]] = there, log_weight, True
     assert decide(state, 0, state.moves[0, 0], new, 0, np.inf) == pytest.approx(chance)

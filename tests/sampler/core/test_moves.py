@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from radial_updates._sampler.chains import planned
-from radial_updates._sampler.core import bend, fence, moves
+from radial_updates._sampler.core import bend, fence, independence, loop, moves, radial
 from radial_updates._sampler.core.affine import diagonal
-from radial_updates._sampler.core.plan import RADIAL, TRAJECTORY, Moves
+from radial_updates._sampler.core.kinds import RADIAL, TRAJECTORY, by_kind
 from radial_updates._sampler.model.functions import as_model
 from tests.laws import LAWS, LIMIT, bounded, drift, funnel, student
 from tests.sampler.core.frames import MOVES, chains_for
@@ -16,16 +16,16 @@ FENCE = diagonal(np.zeros(4), np.full(4, 3.0))
 
 
 def drift_of(law, name, kind="affine", count=1500, **settings):
-    chains = chains_for(law, name, count, kind, **settings)
+    kernel, chains = chains_for(law, name, count, kind, **settings)
     before = chains.state.now.x.copy()
-    with chains.model.watching():
-        return drift(law, before, chains.advance(2, tuning=False).points[:, -1])
+    with kernel.model.watching():
+        return drift(law, before, kernel.advance(chains, 2, tuning=False).points[:, -1])
 
 
 @pytest.fixture
 def uncompiled(monkeypatch):
     """Run the core as Python, so that a fault can be planted in it."""
-    monkeypatch.setattr(planned, "advance", moves.advance.__wrapped__)
+    monkeypatch.setattr(planned, "advance", loop.advance.__wrapped__)
 
 
 @pytest.mark.parametrize("name", MOVES)
@@ -68,10 +68,11 @@ def test_a_dropped_jacobian_of_the_blocks_is_caught(uncompiled, monkeypatch, nam
 
 
 @pytest.mark.parametrize(
-    ("name", "term"), [("independent", "log_proposal"), ("trajectory", "kinetic")]
+    ("name", "module", "term"),
+    [("independent", independence, "log_proposal"), ("trajectory", moves, "kinetic")],
 )
-def test_a_dropped_term_of_the_acceptance_is_caught(uncompiled, monkeypatch, name, term):
-    monkeypatch.setattr(moves, term, lambda *_: 0.0)
+def test_a_dropped_term_of_the_acceptance_is_caught(uncompiled, monkeypatch, name, module, term):
+    monkeypatch.setattr(module, term, lambda *_: 0.0)
     assert drift_of(LAWS["skewed"], name, step_size=1.0, most_steps=2) > LIMIT
 
 
@@ -83,7 +84,7 @@ def test_a_fence_in_the_bulk_changes_no_law(name):
 @pytest.mark.parametrize("second_stage", [True, False])
 def test_a_gentle_fence_needs_its_second_stage(uncompiled, monkeypatch, second_stage):
     """With a gentle one, both stages decide many steps."""
-    decide = moves.decide
+    decide = radial.decide
 
     def uncorrected(state, chain, move, new, row, slack):
         rise = new.at[row].height - state.now.at[chain].height
@@ -91,7 +92,7 @@ def test_a_gentle_fence_needs_its_second_stage(uncompiled, monkeypatch, second_s
 
     monkeypatch.setattr(fence, "STEEPNESS", 2.0)
     monkeypatch.setattr(planned, "heights", heights_in_python)
-    monkeypatch.setattr(moves, "decide", decide if second_stage else uncorrected)
+    monkeypatch.setattr(radial, "decide", decide if second_stage else uncorrected)
     assert (drift_of(LAWS["cauchy"], "radial", fence=FENCE) < LIMIT) == second_stage
 
 
@@ -108,10 +109,12 @@ def test_refined_trajectories_in_a_funnel():
 
 
 def test_steps_are_tuned_in_warm_up_only():
-    chains = chains_for(LAWS["skewed"], "radial", 1, moves=Moves(trajectories=1.0, radial=1.0))
+    kernel, chains = chains_for(
+        LAWS["skewed"], "radial", 1, moves=by_kind({TRAJECTORY: 1, RADIAL: 1})
+    )
 
     def sizes_after(tuning):
-        chains.advance(20, tuning)
+        kernel.advance(chains, 20, tuning)
         return chains.state.moves["step"][[RADIAL, TRAJECTORY]]
 
     first, second = sizes_after(True), sizes_after(True)
@@ -120,10 +123,10 @@ def test_steps_are_tuned_in_warm_up_only():
 
 
 def test_a_lifted_chain_turns_round_at_a_rejection_only():
-    chains = chains_for(LAWS["skewed"], "radial", 1, moves=Moves(radial=1.0))
+    kernel, chains = chains_for(LAWS["skewed"], "radial", 1, moves=by_kind({RADIAL: 1}))
     point, move = chains.state.now.at[0], chains.state.moves[RADIAL, 0]
     for _ in range(50):
-        log_radius, heading = point.log_radius, move.heading
-        chains.advance(1, tuning=False)
+        log_radius, sign = point.log_radius, move.sign
+        kernel.advance(chains, 1, tuning=False)
         step = np.sign(point.log_radius - log_radius)
-        assert (step, move.heading) in [(heading, heading), (0, -heading)]
+        assert (step, move.sign) in [(sign, sign), (0, -sign)]

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from radial_updates._sampler.core.plan import TRAJECTORY
+from radial_updates._sampler.chains.kernel import batch_for
+from radial_updates._sampler.core.kinds import TRAJECTORY
 from radial_updates._sampler.core.state import empty_work
 from radial_updates._sampler.core.trajectory import (
     holds,
@@ -17,31 +18,32 @@ from tests.laws import LAWS, funnel
 from tests.sampler.core.frames import chains_for
 
 LAW = LAWS["skewed"]
-#: A direction, ln r, and the velocity, whose part along the direction moves r.
+#: A direction, ln r, and the momentum, whose part along the direction moves r.
 START = np.array([0.6, 0.0, 0.8]), 0.2, np.array([0.3, -1.1, 0.5])
 
 
 def flow(law, start, duration, steps):
     """Return the end, its energy, the steps' refinement, and whether the same rule leads back."""
-    chains, work = chains_for(law, "trajectory", 1), empty_work(1, 3)
-    plan, now, moves = chains.plan, chains.state.now, chains.state.moves[TRAJECTORY]
+    kernel, chains = chains_for(law, "trajectory", 1)
+    work = empty_work(1, 3)
+    plan, now, moves = kernel.plans[0], chains.state.now, chains.state.moves[TRAJECTORY]
     now.direction[0], now.at["log_radius"], normal = start
-    flight, direction, velocity = work.flights[0], work.new.direction[0], work.velocity[0]
-    with chains.model.watching(), chains.batch(1) as batch:
+    trajectory, direction, momentum = work.trajectories[0], work.new.direction[0], work.momentum[0]
+    with kernel.model.watching(), batch_for(kernel.model, chains, 1) as batch:
         launch(plan, now, work, 0, normal, duration, steps)
         integrate(batch, plan, work, moves)
-        held = reversible = holds(velocity, flight)
+        held = reversible = holds(momentum, trajectory)
         if refined := not held:
             held, reversible = refine(batch, plan, now, work, moves, 0, normal, duration, steps)
-        log_radius = log_radius_at(plan, flight.lift, 3)
+        log_radius = log_radius_at(plan, trajectory.radial_position, 3)
         x = plan.frame.points(np.exp(log_radius) * direction[None])[0]
-        energy = law.potential(x) - 3 * log_radius + kinetic(velocity, flight)
-    end = direction, log_radius, -(velocity + flight.pace * direction)
+        energy = law.potential(x) - 3 * log_radius + kinetic(momentum, trajectory)
+    end = direction, log_radius, -(momentum + trajectory.radial_momentum * direction)
     return end, energy, refined and held, reversible
 
 
 @pytest.mark.parametrize("steps", [1, 2, 9])
-def test_reversed_velocities_lead_back(steps):
+def test_reversed_momenta_lead_back(steps):
     end = flow(LAW, START, 0.05 * steps, steps)[0]
     assert np.linalg.norm(end[0] - START[0]) > 0.02
     back = flow(LAW, end, 0.05 * steps, steps)[0]

@@ -100,10 +100,10 @@ class Stopped(Exception):
 def handed_over(monkeypatch, sample, *arguments, **settings):
     """Return x -> V, the starts and the settings with which the sampler would be called."""
 
-    def stop(model, x0, **settings):
+    def stop(model, x0, options, **settings):
         raise Stopped(Target(model).potential, x0, settings)
 
-    monkeypatch.setattr("radial_updates._sampler.hosts.posterior.sample_model", stop)
+    monkeypatch.setattr("radial_updates._sampler.loose.sample_model", stop)
     with pytest.raises(Stopped) as caught:
         sample(*arguments, **{"seed": 1, **settings})
     return caught.value.args

@@ -13,8 +13,10 @@ import pytest
 from scipy import stats
 
 import radial_updates as ru
-from radial_updates._sampler.core.funnel import NO_FUNNEL
-from radial_updates._sampler.warmup.fits import ellipse, frames
+from radial_updates._sampler.drive import Options
+from radial_updates._sampler.model.functions import as_model
+from radial_updates._sampler.sample import SETTINGS, sample_model
+from radial_updates._sampler.warmup.settings import Settings
 from tests.laws import Law, features, funnel, joined, normal, student
 from tests.sampler.warmup.laws import banana, mixed, student_product
 
@@ -55,12 +57,13 @@ CASES = {
 }
 
 
-def sampled(case, seed):
-    """Return a run with the default settings, from a start near the origin."""
+def sampled(case, seed, settings):
+    """Return a run of four chains from a start near the origin."""
     start = np.random.default_rng(seed).uniform(-1, 1, case.law.dim)
-    gradient = case.law.gradient if case.has_gradient else None
+    model = as_model(case.law.potential, case.law.gradient if case.has_gradient else None)
+    options = Options(seed=seed, progress=False)
     with warnings.catch_warnings(action="ignore"):
-        return ru.sample(case.law.potential, start, gradient, seed=seed, progress=False)
+        return sample_model(model, np.tile(start, (4, 1)), options, settings=settings)
 
 
 def cost(law, run):
@@ -70,9 +73,9 @@ def cost(law, run):
     return (run.evaluations + run.warmup_evaluations) / effective
 
 
-def shortcomings(case, seeds):
+def shortcomings(case, seeds, settings=SETTINGS):
     """Return what most of the runs get wrong, ``plan`` or ``cost``, each with the evidence."""
-    runs = [sampled(case, seed) for seed in seeds]
+    runs = [sampled(case, seed, settings) for seed in seeds]
     wrong = [run.plan for run in runs if not all(re.search(one, run.plan) for one in case.plan)]
     costs = [cost(case.law, run) for run in runs]
     found = {}
@@ -83,17 +86,6 @@ def shortcomings(case, seeds):
     return found
 
 
-@pytest.fixture
-def switch_off(monkeypatch):
-    """Return a function that takes a part out of warm-up, for the rest of the test."""
-    stand_ins = {
-        "funnel": ("fit_funnel", lambda *_: NO_FUNNEL),
-        "blocks": ("find_blocks", lambda *_: []),
-        "fit to gradients": ("fit_to_gradients", lambda old, x, _: ellipse.fit_to_draws(old, x)),
-    }
-    return lambda part: monkeypatch.setattr(frames, *stand_ins[part])
-
-
 @pytest.mark.parametrize("name", CASES)
 def test_the_plan_suits_the_target_and_keeps_to_the_budget(name):
     assert shortcomings(CASES[name], SEEDS) == {}
@@ -101,14 +93,13 @@ def test_the_plan_suits_the_target_and_keeps_to_the_budget(name):
 
 # Without the funnel or the blocks, a run is slow and far over its budget, so one is enough.
 @pytest.mark.parametrize(
-    ("part", "name", "seeds", "expected"),
+    ("settings", "name", "seeds", "expected"),
     [
-        ("funnel", "funnel", [1], {"plan", "cost"}),
-        ("blocks", "two blocks", [1], {"plan", "cost"}),
-        ("fit to gradients", "correlated normal", [1, 2, 3], {"cost"}),
+        (Settings(skipped_frames=("funnel",)), "funnel", [1], {"plan", "cost"}),
+        (Settings(skipped_frames=("blocks",)), "two blocks", [1], {"plan", "cost"}),
+        (Settings(fit_to_gradients=False), "correlated normal", [1, 2, 3], {"cost"}),
     ],
     ids=["funnel", "blocks", "fit to gradients"],
 )
-def test_a_missing_part_is_noticed(switch_off, part, name, seeds, expected):
-    switch_off(part)
-    assert set(shortcomings(CASES[name], seeds)) == expected
+def test_a_missing_part_is_noticed(settings, name, seeds, expected):
+    assert set(shortcomings(CASES[name], seeds, settings)) == expected

@@ -1,8 +1,8 @@
-"""The chains of ``compose``, whose draw is one pass through a list of updates."""
+"""The kernel of ``compose``, whose draw is one pass through a list of updates."""
 
 import math
 from collections.abc import Callable, Sequence
-from functools import partial
+from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -12,7 +12,8 @@ from radial_updates._arrays import finite_array
 from radial_updates._errors import InputError
 from radial_updates._radius.proposals import Proposal
 from radial_updates._radius.substitutions import Substitution
-from radial_updates._sampler.chains.chains import Chains
+from radial_updates._sampler.chains.chains import Chains, start_chains
+from radial_updates._sampler.chains.kernel import Kernel, batch_for, draw_noise
 from radial_updates._sampler.chains.target import Target
 from radial_updates._sampler.core.affine import Affine
 from radial_updates._sampler.core.composition import UPDATE, Updates, advance
@@ -43,100 +44,117 @@ class Step(NamedTuple):
     own: Callable[[Array, np.random.Generator], Any] | None = None
 
 
-class ComposedChains(Chains):
+@dataclass(frozen=True)
+class ComposedKernel(Kernel):
     """A draw takes the steps with the indices in ``order``."""
 
-    def __init__(
-        self,
-        model: Model,
-        x: Array,
-        values: Array,
-        rngs: Sequence[np.random.Generator],
-        steps: Sequence[Step],
-        order: Sequence[int],
-    ) -> None:
-        self.names, self._steps, self._order = [step.name for step in steps], steps, order
-        super().__init__(model, x, values, rngs)
-        for moves, step in zip(self.state.moves, steps, strict=True):
-            moves[["step", "goal", "least", "most"]] = step.size, step.goal, *step.limits
+    model: Model
+    steps: Sequence[Step]
+    order: Sequence[int]
+
+    @property
+    def names(self) -> Sequence[str]:
+        return [step.name for step in self.steps]
+
+    def start(self, x: Array, values: Array, rngs: Sequence[np.random.Generator]) -> Chains:
+        """Return a chain at each row of x, with the step sizes that the updates begin with."""
+        chains = start_chains(x, values, rngs, len(self.steps))
+        for moves, step in zip(chains.state.moves, self.steps, strict=True):
+            moves["step"] = step.size
+            moves["goal"] = step.goal
+            moves["least"], moves["most"] = step.limits
+        return chains
 
     def moves_per_draw(self) -> float:
-        return len(self._order)
+        return len(self.order)
 
     def allows_threads(self) -> bool:
         return self.model.threads and "own" not in self.names
 
-    def advance(self, steps: int, tuning: bool) -> Draws:
-        chains, order = len(self.members), np.array(self._order, np.int64)
-        laws = [self._steps[which].proposal for which in order]
-        served = {law: np.tile([one is law for one in laws], steps) for law in laws if law}
-        noise, draws = self.noise(steps * order.size, served), empty_draws(chains, steps, self.dim)
-        with self.batch(chains) as batch:
-            core = partial(
-                advance, batch, self._updates(), self.state, empty_work(chains, self.dim)
-            )
+    def advance(self, chains: Chains, steps: int, tuning: bool) -> Draws:
+        count = len(chains.members)
+        order = np.array(self.order, np.int64)
+        laws = [self.steps[which].proposal for which in order]
+        radial = {law: np.tile([one is law for one in laws], steps) for law in laws if law}
+        noise = draw_noise(chains, steps * order.size, radial)
+        draws = empty_draws(count, steps, chains.dim)
+        with batch_for(self.model, chains, count) as batch:
             if "own" in self.names:
-                self._alternate(core, batch, noise, tuning, draws)
+                self._alternate(chains, batch, noise, tuning, draws)
             else:
-                core(noise, order, tuning, draws)
-        for step in self._steps:
+                work = empty_work(count, chains.dim)
+                advance(batch, self.updates(), chains.state, work, noise, order, tuning, draws)
+        for step in self.steps:
             if step.substitution:
                 compiled_step(step.substitution).raise_error()
-        self.proposed = self.proposed + steps * np.bincount(order)
+        chains.state.moves["proposed"] += steps * np.bincount(order)[:, None]
+        chains.steps += steps
         return draws
 
+    def updates(self) -> Updates:
+        """Return the steps as the core takes them. Their addresses hold for this process only."""
+        count = len(self.steps)
+        dim = self.steps[0].affine.centre.size
+        most_axes = max(step.affine.stretches.size for step in self.steps)
+        updates = Updates(
+            settings=np.zeros(count, UPDATE),
+            centres=np.array([step.affine.centre for step in self.steps]),
+            scales=np.array([step.affine.scales for step in self.steps]),
+            axes=np.zeros((count, most_axes, dim)),
+            stretches=np.ones((count, most_axes)),
+            cost_of_both=self.model.cost_of_both,
+        )
+        for which, step in enumerate(self.steps):
+            rank = step.affine.stretches.size
+            address = compiled_step(step.substitution).address if step.substitution else 0
+            updates.settings[which] = step.length, step.jitter, address, rank, step.leapfrog_steps
+            updates.axes[which, :rank] = step.affine.axes
+            updates.stretches[which, :rank] = step.affine.stretches
+        return updates
+
     def _alternate(
-        self, core: Callable[..., None], batch: Batch, noise: Noise, tuning: bool, draws: Draws
+        self, chains: Chains, batch: Batch, noise: Noise, tuning: bool, draws: Draws
     ) -> None:
         """Take the user's updates here, and those between them in the core."""
-        groups = groupby(self._order, lambda which: self.names[which] == "own")
-        parts = [(is_own, np.array([*order], np.int64)) for is_own, order in groups]
-        target, unused, index = Target(self.model), empty_draws(len(self.members), 1, self.dim), 0
+        state = chains.state
+        runs = groupby(self.order, lambda which: self.steps[which].own is not None)
+        parts = [(is_own, np.array(list(order), np.int64)) for is_own, order in runs]
+        updates = self.updates()
+        work = empty_work(len(chains.members), chains.dim)
+        unused = empty_draws(len(chains.members), 1, chains.dim)
+        target = Target(self.model)
+        index = 0
         for draw in range(draws.values.shape[1]):
             for is_own, order in parts:
                 if is_own:
                     with self.model.watching():
                         for which in order:
-                            self._own(which, target)
+                            self._own_update(chains, which, target)
                 else:
-                    core(Noise(noise.normal[index:], noise.uniform[index:]), order, tuning, unused)
+                    rest = Noise(noise.normal[index:], noise.uniform[index:])
+                    advance(batch, updates, state, work, rest, order, tuning, unused)
                 if batch.request[STATUS]:
                     return
                 index += order.size
-            draws.points[:, draw], draws.values[:, draw] = (
-                self.state.now.x,
-                self.state.now.at["value"],
-            )
-            draws.spent[:, draw] = self.state.moves["evaluations"].sum(axis=0)
+            draws.points[:, draw] = state.now.x
+            draws.values[:, draw] = state.now.at["value"]
+            draws.spent[:, draw] = state.moves["evaluations"].sum(axis=0)
 
-    def _own(self, which: int, target: Target) -> None:
+    def _own_update(self, chains: Chains, which: int, target: Target) -> None:
         """A user's update makes its own decision: it counts as accepted if x has moved."""
-        update: Any = self._steps[which].own
-        now, moves = self.state.now, self.state.moves[which]
-        for chain, (x, streams) in enumerate(zip(now.x, self.streams, strict=True)):
-            moved = finite_array("the result of an update", update(x.copy(), streams[0]))
+        update: Any = self.steps[which].own
+        now = chains.state.now
+        moves = chains.state.moves[which]
+        for chain, (x, streams) in enumerate(zip(now.x, chains.streams, strict=True)):
+            moved = finite_array("the result of an update", update(x.copy(), streams.own))
             if moved.shape != x.shape:
                 raise InputError(f"an update must return shape {x.shape}, not {moved.shape}")
             if np.array_equal(moved, x):
                 continue
-            if (value := target.potential(moved)) == math.inf:
+            value = target.potential(moved)
+            if value == math.inf:
                 raise InputError(f"an update moved to {moved}, where the potential is not finite")
-            x[:], now.at["value"][chain] = moved, value
+            x[:] = moved
+            now.at["value"][chain] = value
             moves["accepted"][chain] += 1
             moves["evaluations"][chain] += 1
-
-    def _updates(self) -> Updates:
-        """Return the steps as arrays. Addresses hold for one process only."""
-        count, most = len(self._steps), max(step.affine.stretches.size for step in self._steps)
-        settings, axes, stretches = (
-            np.zeros(count, UPDATE),
-            np.zeros((count, most, self.dim)),
-            np.ones((count, most)),
-        )
-        for which, step in enumerate(self._steps):
-            rank = step.affine.stretches.size
-            address = compiled_step(step.substitution).address if step.substitution else 0
-            settings[which] = step.length, step.jitter, address, rank, step.leapfrog_steps
-            axes[which, :rank], stretches[which, :rank] = step.affine.axes, step.affine.stretches
-        centres, scales = np.array([step.affine[:2] for step in self._steps]).swapaxes(0, 1).copy()
-        return Updates(settings, centres, scales, axes, stretches, self.model.cost_of_both)

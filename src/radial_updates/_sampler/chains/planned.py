@@ -1,16 +1,19 @@
-"""The chains of ``sample``, which follow a plan."""
+"""The kernel of ``sample``, which follows a plan."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from radial_updates._radius.proposals import RADIAL_ACCEPTANCE, as_chain_proposal
 from radial_updates._radius.substitutions import Substitution
-from radial_updates._sampler.chains.chains import Chains
+from radial_updates._sampler.chains.chains import Chains, start_chains
+from radial_updates._sampler.chains.kernel import Kernel, batch_for, draw_noise
 from radial_updates._sampler.core.affine import polar
 from radial_updates._sampler.core.fence import heights
-from radial_updates._sampler.core.moves import advance
-from radial_updates._sampler.core.plan import INDEPENDENT, KINDS, RADIAL, TRAJECTORY, Plan
+from radial_updates._sampler.core.kinds import INDEPENDENT, MOVE_KINDS, RADIAL, SLICE, TRAJECTORY
+from radial_updates._sampler.core.loop import Block, advance
+from radial_updates._sampler.core.plan import Plan
 from radial_updates._sampler.core.state import (
     MOST_TRIES,
     Draws,
@@ -22,80 +25,94 @@ from radial_updates._sampler.core.substitution import compiled_step
 from radial_updates._sampler.model.model import Model
 from radial_updates._types import Array
 
-#: The acceptance that trajectories are tuned to.
+#: The acceptance that trajectories are tuned to. It is Stan's default, and lies within the range
+#: from 0.6 to 0.9 in which HMC's cost hardly changes.
 TRAJECTORY_ACCEPTANCE = 0.8
 
 
-class PlannedChains(Chains):
-    """They need a plan before their first step."""
+@dataclass(frozen=True)
+class PlannedKernel(Kernel):
+    """Each chain follows the plan that its ``mode`` names."""
 
-    names = ("fresh", "angular", "angular", "radial")
-    plan: Plan
+    model: Model
+    substitution: Substitution
+    #: The name of the law of the radial steps.
+    proposal: str
+    plans: Sequence[Plan] = ()
 
-    def __init__(
-        self,
-        model: Model,
-        x: Array,
-        values: Array,
-        rngs: Sequence[np.random.Generator],
-        substitution: Substitution,
-        proposal: str,
-    ) -> None:
-        super().__init__(model, x, values, rngs)
-        self._substitution, self._proposal = substitution, as_chain_proposal(proposal)
-        limits = self.state.moves[["goal", "least", "most"]]
-        limits[RADIAL] = RADIAL_ACCEPTANCE[proposal], 1e-12, 1e3
-        limits[TRAJECTORY] = TRAJECTORY_ACCEPTANCE, 1e-6, np.pi
+    @property
+    def names(self) -> Sequence[str]:
+        return [MOVE_KINDS[kind].reported_as for kind in sorted(MOVE_KINDS)]
 
-    def adopt(self, plan: Plan) -> None:
-        """Express the present points in the plan's frame, and count and tune afresh."""
-        (x, direction, at), moves = self.state.now, self.state.moves
-        with np.errstate(all="ignore"):
-            y, log_volume = plan.frame.locate(x)
-            # The centre has no direction. It has no mass either, so any point beside it will do.
-            y[~y.any(axis=1)] = 1e-9
-            at["log_radius"], direction[:] = polar(y)
-            at["log_volume"], at["height"] = (
-                log_volume - plan.frame.log_volume(),
-                heights(plan.fence, x),
-            )
-        moves["step"][RADIAL], moves["step"][TRAJECTORY] = plan.sigma, plan.step_size
-        moves["turns"] //= 2
-        self.plan = plan
-        self.forget()
-
-    def tuned(self) -> Plan:
-        """Return the plan with the median step sizes: a chain in a neck has far too short ones."""
-        sizes = np.exp(np.median(np.log(self.state.moves["step"][[RADIAL, TRAJECTORY]]), axis=1))
-        return self.plan._replace(sigma=float(sizes[0]), step_size=float(sizes[1]))
+    def start(self, x: Array, values: Array, rngs: Sequence[np.random.Generator]) -> Chains:
+        """Return a chain at each row of x. They must ``adopt`` a plan before their first step."""
+        chains = start_chains(x, values, rngs, len(MOVE_KINDS))
+        moves = chains.state.moves
+        for kind, row in MOVE_KINDS.items():
+            moves[["least", "most"]][kind] = row.step_limits
+        moves["goal"][RADIAL] = RADIAL_ACCEPTANCE[self.proposal]
+        moves["goal"][TRAJECTORY] = TRAJECTORY_ACCEPTANCE
+        return chains
 
     def moves_per_draw(self) -> float:
-        return sum(self.plan.moves)
+        return max(float(plan.moves.sum()) for plan in self.plans)
 
-    def advance(self, steps: int, tuning: bool) -> Draws:
-        chains, plan = len(self.members), self.plan
-        due = np.ceil(np.outer(self.steps + np.arange(steps + 1), plan.moves)).astype(np.int64)
+    def advance(self, chains: Chains, steps: int, tuning: bool) -> Draws:
+        if len(self.plans) == 1:
+            return self._advance(self.plans[0], chains, steps, tuning)
+        blocks = []
+        for row, mode in enumerate(chains.state.now.at["mode"]):
+            alone = chains.take([row])
+            blocks.append(self._advance(self.plans[mode], alone, steps, tuning))
+            _put(chains, row, alone)
+        chains.steps += steps
+        return Draws(*map(np.concatenate, zip(*blocks, strict=True)))
+
+    def _advance(self, plan: Plan, chains: Chains, steps: int, tuning: bool) -> Draws:
+        count = len(chains.members)
+        # A kind with a fractional count gets its move whenever the sum passes a whole number.
+        due = np.ceil(np.outer(chains.steps + np.arange(steps + 1), plan.moves)).astype(np.int64)
         counts = np.diff(due, axis=0)
-        kinds, ends = np.tile(KINDS, steps).repeat(counts.ravel()), counts.sum(axis=1).cumsum()
-        uniforms = 1 + MOST_TRIES if plan.moves.slices else 1
-        noise = self.noise(kinds.size, {self._proposal: kinds == RADIAL}, uniforms)
-        offers = empty_points(chains * counts[:, INDEPENDENT].sum(), self.dim)
-        draws, work = empty_draws(chains, steps, self.dim), empty_work(chains, self.dim)
-        step = compiled_step(self._substitution)
-        with self.batch(max(chains, len(offers.x))) as batch:
-            advance(
-                batch,
-                plan,
-                self.state,
-                work,
-                offers,
-                noise,
-                kinds,
-                ends,
-                step.address,
-                tuning,
-                draws,
-            )
-        step.raise_error()
-        self.proposed, self.steps = self.proposed + counts.sum(axis=0), self.steps + steps
+        kinds = np.tile(np.arange(len(MOVE_KINDS)), steps).repeat(counts.ravel())
+        radial = {as_chain_proposal(self.proposal): kinds == RADIAL}
+        uniforms = 1 + MOST_TRIES if plan.moves[SLICE] else 1
+        radial_step = compiled_step(self.substitution)
+        block = Block(
+            kinds,
+            ends=counts.sum(axis=1).cumsum(),
+            noise=draw_noise(chains, kinds.size, radial, uniforms),
+            proposals=empty_points(count * counts[:, INDEPENDENT].sum(), chains.dim),
+            address=radial_step.address,
+            tuning=tuning,
+        )
+        draws = empty_draws(count, steps, chains.dim)
+        with batch_for(self.model, chains, max(count, len(block.proposals.x))) as batch:
+            advance(batch, plan, chains.state, empty_work(count, chains.dim), block, draws)
+        radial_step.raise_error()
+        chains.state.moves["proposed"] += counts.sum(axis=0)[:, None]
+        chains.steps += steps
         return draws
+
+
+def adopt(chains: Chains, plan: Plan, mode: int = 0) -> None:
+    """Express the chains' points in a plan's frame, and let them count and tune afresh."""
+    x, direction, at = chains.state.now
+    with np.errstate(all="ignore"):
+        y, log_volume = plan.frame.locate(x)
+        # The centre has no direction. It has no mass either, so any point beside it will do.
+        y[~y.any(axis=1)] = 1e-9
+        at["log_radius"], direction[:] = polar(y)
+        at["log_volume"] = log_volume - plan.frame.log_volume()
+        at["height"] = heights(plan.fence, x)
+    at["mode"] = mode
+    chains.state.moves["step"] = plan.step_sizes[:, None]
+    # Tuning slows down with these. The new plan needs other steps, but not wholly different ones.
+    chains.state.moves["sign_changes"] //= 2
+    chains.reset_counts()
+
+
+def _put(chains: Chains, row: int, alone: Chains) -> None:
+    now, moves, *rest = chains.state
+    own_now, own_moves, *own_rest = alone.state
+    for whole, part in zip([*now, moves.T, *rest], [*own_now, own_moves.T, *own_rest], strict=True):
+        whole[row] = part[0]

@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from itertools import chain
 from pickle import PicklingError
 from typing import Any, Protocol
 
@@ -15,13 +14,16 @@ import numpy as np
 from tqdm import tqdm
 
 from radial_updates._errors import InputError
-from radial_updates._sampler.chains.chains import Chains
+from radial_updates._sampler.chains.chains import Chains, join
+from radial_updates._sampler.chains.kernel import Kernel
 from radial_updates._sampler.core.state import Draws
 
 #: Blocks grow until they take this long; it is about what Ctrl-C can lose.
 _BLOCK_SECONDS = 0.1
 #: The most random numbers in a block, so that they stay in the processor's cache.
 _BLOCK_NUMBERS = 2**17
+#: A block is at most this many times as long as the last, since a short one is poorly timed.
+_BLOCK_GROWTH = 16
 
 
 class Pool(Protocol):
@@ -35,37 +37,38 @@ class Runner:
     """Shares the chains out among a pool's workers, if there is one."""
 
     def __init__(self, pool: Pool | None, workers: int, bar: Any) -> None:
-        self._pool, self._workers, self.bar, self._size = pool, workers, bar, 1
+        self.bar = bar
+        self._pool = pool
+        self._workers = workers
+        self._size = 1
 
-    def blocks(self, groups: list[Any], steps: int, tuning: bool) -> Iterator[Draws]:
-        """Yield draws of all chains, in the order of their numbers. ``groups`` is kept current."""
-        order = np.argsort([member for group in groups for member in group.members])
-        numbers = sum(len(one.members) * one.moves_per_draw() * (one.dim + 4) for one in groups)
-        self._size = max(self._size // 16, 1)  # The moves may have become dearer.
+    def blocks(
+        self, kernel: Kernel, chains: Chains, steps: int, tuning: bool
+    ) -> Iterator[tuple[Chains, Draws]]:
+        """Yield the chains as they are after each block, and its draws."""
+        numbers = len(chains.members) * kernel.moves_per_draw() * (chains.dim + 4)
+        # The moves of this kernel may be dearer than those of the last.
+        self._size = max(self._size // _BLOCK_GROWTH, 1)
         if self._pool:  # Compile here and once, not in every thread.
-            groups[0].advance(0, tuning)
+            kernel.advance(chains, 0, tuning)
         while steps > 0:
-            began, size = time.perf_counter(), min(self._size, steps)
-            parts = [self._split(group) for group in groups]
-            done = iter(self._map(partial(_advance, size, tuning), [*chain(*parts)]))
-            results = [[next(done) for _ in part] for part in parts]
-            groups[:] = [
-                first.joined([one for one, _ in rest]) if rest else first
-                for (first, _), *rest in results
-            ]
-            blocks = [block for result in results for _, block in result]
-            fitting = size * _BLOCK_SECONDS / (time.perf_counter() - began + 1e-9)
-            self._size = max(1, int(min(fitting, 16 * self._size, _BLOCK_NUMBERS / numbers)))
+            began = time.perf_counter()
+            size = min(self._size, steps)
+            results = self._map(partial(_advance, kernel, size, tuning), self._split(chains))
+            parts, blocks = zip(*results, strict=True)
+            chains = join(parts)
+            in_time = size * _BLOCK_SECONDS / (time.perf_counter() - began + 1e-9)
+            longest = min(in_time, _BLOCK_GROWTH * self._size, _BLOCK_NUMBERS / numbers)
+            self._size = max(1, int(longest))
             steps -= size
-            yield Draws(*(np.concatenate(one)[order] for one in zip(*blocks, strict=True)))
+            yield chains, Draws(*map(np.concatenate, zip(*blocks, strict=True)))
 
-    def _split(self, group: Chains) -> list[Chains]:
-        count = min(self._workers, len(group.members))
-        if count == 1:
-            return [group]
-        return [
-            group.take(rows.tolist()) for rows in np.array_split(range(len(group.members)), count)
-        ]
+    def _split(self, chains: Chains) -> list[Chains]:
+        count = len(chains.members)
+        if min(self._workers, count) == 1:
+            return [chains]
+        shares = np.array_split(range(count), min(self._workers, count))
+        return [chains.take(rows.tolist()) for rows in shares]
 
     def _map(self, function: Callable[[Any], Any], items: list[Any]) -> list[Any]:
         try:
@@ -81,16 +84,18 @@ class Runner:
 
 
 @contextmanager
-def running(chains: Chains, pool: Pool | None, steps: int, progress: bool) -> Iterator[Runner]:
+def running(
+    kernel: Kernel, chains: int, pool: Pool | None, steps: int, progress: bool
+) -> Iterator[Runner]:
     """Yield a runner with the user's pool, or with threads if the model allows them."""
     if pool is not None and not hasattr(pool, "map"):
         raise InputError(f"pool must have a map method, like a ProcessPoolExecutor, not {pool!r}")
-    workers = 1 if pool is None else len(chains.members)
+    workers = 1 if pool is None else chains
     # A notebook's standard error is no terminal, but shows a bar all the same.
     watched = "ipykernel" in sys.modules or getattr(sys.stderr, "isatty", bool)()
     with ExitStack() as stack:
-        if pool is None and chains.allows_threads():
-            workers = min(len(chains.members), _cores())
+        if pool is None and kernel.allows_threads():
+            workers = min(chains, _cores())
             pool = stack.enter_context(ThreadPoolExecutor(workers)) if workers > 1 else None
         bar = tqdm(desc="warm-up", total=steps, disable=not (progress and watched))
         yield Runner(pool, workers, stack.enter_context(bar))
@@ -101,5 +106,5 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _advance(steps: int, tuning: bool, chains: Chains) -> tuple[Chains, Draws]:
-    return chains, chains.advance(steps, tuning)
+def _advance(kernel: Kernel, steps: int, tuning: bool, chains: Chains) -> tuple[Chains, Draws]:
+    return chains, kernel.advance(chains, steps, tuning)

@@ -83,7 +83,7 @@ def _rounding(values: Array, target: Target) -> list[str]:
             f"The potential is about {size:.1e}, so rounding hides its changes and steps were "
             "rejected. Leave out its constant, or start closer to the bulk."
         ]
-    if target.precision * size > _COARSE and target.varied:
+    if target.precision * size > _COARSE and target.findings.varied:
         return [
             f"The potential is about {size:.1e} and has single precision, so rounding hides its "
             "changes. Leave out its constant, or compute it in float64."

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from radial_updates._sampler.core.affine import stretch
 from radial_updates._sampler.core.compiler import entry, inner
 from radial_updates._sampler.core.metropolis import decide, evaluate, tune
+from radial_updates._sampler.core.radial import decide_radial_steps, propose_radius
 from radial_updates._sampler.core.state import (
     FOR_POTENTIAL,
-    STEP,
     UNIFORM,
     Batch,
     Draws,
@@ -21,14 +21,18 @@ from radial_updates._sampler.core.state import (
     keep_draw,
     record,
 )
-from radial_updates._sampler.core.substitution import radial_step
 from radial_updates._sampler.core.vectors import assign, dot, largest
 from radial_updates._sampler.model.request import STATUS
 from radial_updates._types import Array
 
-#: A radial update has the ``address`` of its compiled step. HMC has none, but a mean ``length`` and
-#: its ``jitter``, the ``rank`` of its scale, and, unless that is 0, a fixed number of ``steps``.
-UPDATE = record("length jitter", "address rank steps")
+#: The settings of one update.
+UPDATE = record(
+    length=float,  # HMC's mean duration
+    jitter=float,  # the share by which that varies
+    address=int,  # that of a radial update's compiled step; 0 for HMC
+    rank=int,  # how many axes its affine map has
+    steps=int,  # a fixed number of leapfrog steps, unless it is 0
+)
 
 
 class Updates(NamedTuple):
@@ -44,37 +48,28 @@ class Updates(NamedTuple):
 
 
 @inner
-def radial_updates(
-    batch: Batch,
-    updates: Updates,
-    which: int,
-    state: State,
-    work: Work,
-    uniform: Array,
-    tuning: bool,
-) -> None:
-    """Algorithm 2, for r = |(x - centre) / scales|."""
-    new, moves, centre = work.new, state.moves[which], updates.centres[which]
-    for chain in range(len(moves)):
-        x, y, move, point = state.now.x[chain], work.spare[0], moves[chain], new.at[chain]
+def _propose_radii(updates: Updates, which: int, state: State, work: Work, uniform: Array) -> None:
+    """Scale x about the centre, by a step in r = |(x - centre) / scales|."""
+    centre = updates.centres[which]
+    address = updates.settings[which].address
+    y = work.scratch[0]
+    for chain in range(len(uniform)):
+        x = state.now.x[chain]
         for i in range(x.size):
             y[i] = (x[i] - centre[i]) / updates.scales[which, i]
+        # In units of the largest coordinate, no square overflows.
         size = largest(y)
         assign(y, 1 / size, y)
-        step = move.step * move.heading * uniform[chain, STEP]
-        log_factor, point.log_weight = radial_step(
-            updates.settings[which].address, np.log(size) + np.log(dot(y, y)) / 2, step, x.size
-        )
-        point.value, point.wanted, factor = 0.0, not np.isnan(log_factor), np.exp(log_factor)
+        log_radius = np.log(size) + np.log(dot(y, y)) / 2
+        move = state.moves[which, chain]
+        log_factor, log_weight = propose_radius(address, move, uniform[chain], log_radius, x.size)
+        point = work.new.at[chain]
+        point.log_weight = log_weight
+        point.value = 0.0
+        point.wanted = not np.isnan(log_factor)
+        factor = np.exp(log_factor)
         for i in range(x.size):
-            new.x[chain, i] = centre[i] + factor * (x[i] - centre[i])
-    evaluate(batch, new, moves, work.slope[:0], 0)
-    for chain in range(len(moves)):
-        chance = decide(state, chain, moves[chain], new, chain, uniform[chain, FOR_POTENTIAL])
-        if chance <= 0:
-            moves[chain].heading *= -1
-        if tuning:
-            tune(moves[chain], abs(chance))
+            work.new.x[chain, i] = centre[i] + factor * (x[i] - centre[i])
 
 
 @inner
@@ -83,36 +78,43 @@ def _leapfrog(batch: Batch, updates: Updates, which: int, work: Work, moves: Rec
 
     Chains wait for each other before the last kick, whose call of the model also finds V.
     """
-    rank, scales, spare = updates.settings[which].rank, updates.scales[which], work.spare[0]
-    axes, stretches = updates.axes[which, :rank], updates.stretches[which, :rank]
-    first, last = True, False
+    rank = updates.settings[which].rank
+    scales = updates.scales[which]
+    axes = updates.axes[which, :rank]
+    stretches = updates.stretches[which, :rank]
+    vector = work.scratch[0]
+    first = True
+    last = False
     while not batch.request[STATUS]:
         going = False
         for chain in range(len(moves)):
-            flight, x, momentum = work.flights[chain], work.new.x[chain], work.velocity[chain]
-            if flight.kicks == 1 and not last:
+            trajectory = work.trajectories[chain]
+            x = work.new.x[chain]
+            momentum = work.momentum[chain]
+            if trajectory.kicks == 1 and not last:
                 continue
-            kick = flight.step / 2 if first or last else flight.step
+            kick = trajectory.step / 2 if first or last else trajectory.step
             for i in range(x.size):
-                spare[i] = scales[i] * work.slope[chain, i]
+                vector[i] = scales[i] * work.gradient[chain, i]
             if rank:
-                stretch(axes, stretches, spare)
+                stretch(axes, stretches, vector)
             for i in range(x.size):
-                momentum[i] -= kick * spare[i]
-                spare[i] = flight.step * momentum[i]
+                momentum[i] -= kick * vector[i]
+                vector[i] = trajectory.step * momentum[i]
             if not last:
                 if rank:
-                    stretch(axes, stretches, spare)
+                    stretch(axes, stretches, vector)
                 for i in range(x.size):
-                    x[i] += scales[i] * spare[i]
-            flight.kicks -= 1
-            going |= flight.kicks > 1
+                    x[i] += scales[i] * vector[i]
+            trajectory.kicks -= 1
+            going = going or trajectory.kicks > 1
         if last:
             return
-        first, last = False, not going
+        first = False
+        last = not going
         for chain in range(len(moves)):
-            work.new.at[chain].wanted = last or work.flights[chain].kicks > 1
-        evaluate(batch, work.new, moves, work.slope, updates.cost_of_both if last else 0)
+            work.new.at[chain].wanted = last or work.trajectories[chain].kicks > 1
+        evaluate(batch, work.new, moves, work.gradient, updates.cost_of_both if last else 0)
 
 
 @inner
@@ -127,27 +129,35 @@ def hmc_updates(
     tuning: bool,
 ) -> None:
     """Plain HMC. The last gradient is used again, unless another update has moved x since."""
-    now, new, moves, settings = state.now, work.new, state.moves[which], updates.settings[which]
+    new = work.new
+    moves = state.moves[which]
+    settings = updates.settings[which]
     for chain in range(len(moves)):
-        new.at[chain].wanted = False
-        for i in range(now.x.shape[1]):
-            new.at[chain].wanted |= state.known_at[chain, i] != now.x[chain, i]
-            state.known_at[chain, i] = new.x[chain, i] = now.x[chain, i]
-    evaluate(batch, new, moves, state.known, 0)
+        x = state.now.x[chain]
+        moved = False
+        for i in range(x.size):
+            moved |= state.gradient_at[chain, i] != x[i]
+        new.at[chain].wanted = moved
+        assign(state.gradient_at[chain], 1.0, x)
+        assign(new.x[chain], 1.0, x)
+    evaluate(batch, new, moves, state.gradient, 0)
     for chain in range(len(moves)):
         duration = settings.length * (1 + settings.jitter * (2 * uniform[chain, UNIFORM] - 1))
+        # A duration that is a whole number of steps must not get one more by rounding.
         steps = settings.steps or max(int(np.ceil(duration / moves[chain].step - 1e-9)), 1)
-        work.flights[chain].step, work.flights[chain].kicks = duration / steps, steps + 1
-        assign(work.velocity[chain], 1.0, normal[chain])
-        assign(work.slope[chain], 1.0, state.known[chain])
+        work.trajectories[chain].step = duration / steps
+        work.trajectories[chain].kicks = steps + 1
+        assign(work.momentum[chain], 1.0, normal[chain])
+        assign(work.gradient[chain], 1.0, state.gradient[chain])
     _leapfrog(batch, updates, which, work, moves)
     for chain in range(len(moves)):
-        before, after = normal[chain], work.velocity[chain]
-        new.at[chain].log_weight = (dot(before, before) - dot(after, after)) / 2
+        before = dot(normal[chain], normal[chain])
+        after = dot(work.momentum[chain], work.momentum[chain])
+        new.at[chain].log_weight = (before - after) / 2
         chance = decide(state, chain, moves[chain], new, chain, uniform[chain, FOR_POTENTIAL])
         if chance > 0:
-            assign(state.known_at[chain], 1.0, new.x[chain])
-            assign(state.known[chain], 1.0, work.slope[chain])
+            assign(state.gradient_at[chain], 1.0, new.x[chain])
+            assign(state.gradient[chain], 1.0, work.gradient[chain])
         if tuning:
             tune(moves[chain], abs(chance))
 
@@ -167,12 +177,14 @@ def advance(
     index = 0
     for draw in range(draws.values.shape[1]):
         for which in order:
-            normal, uniform = noise.normal[index], noise.uniform[index]
             if batch.request[STATUS]:
                 return
+            uniform = noise.uniform[index]
             if updates.settings[which].address:
-                radial_updates(batch, updates, which, state, work, uniform, tuning)
+                _propose_radii(updates, which, state, work, uniform)
+                decide_radial_steps(batch, state, work, state.moves[which], uniform, tuning)
             else:
+                normal = noise.normal[index]
                 hmc_updates(batch, updates, which, state, work, normal, uniform, tuning)
             index += 1
         keep_draw(state, draws, draw)

@@ -27,43 +27,48 @@ inner(is_resolved)
 
 
 @inlined
-def evaluate(batch: Batch, points: Points, moves: Records, slopes: Array, both: int = 0) -> None:
+def evaluate(batch: Batch, points: Points, moves: Records, gradients: Array, both: int = 0) -> None:
     """Call the model once for all points that are wanted, and count that in their chains' moves.
 
-    It finds their V, or NaN for a failure. If ``slopes`` has rows, it finds dV/dx instead, or zero
-    where there is none: HMC is exact with any force that depends on x alone. Unless ``both`` is 0,
-    it finds V as well, and the two count as that many evaluations.
+    It finds their V, or NaN for a failure. If ``gradients`` has rows, it finds dV/dx instead, or
+    zero where there is none: HMC is exact with any force that depends on x alone. Unless ``both``
+    is 0, it finds V as well, and the two count as that many evaluations.
     """
-    request, count, valued = batch.request, 0, both > 0 or not len(slopes)
+    request = batch.request
+    with_gradients = len(gradients) > 0
+    with_values = both > 0 or not with_gradients
     if request[STATUS]:
         return
+    count = 0
     for row in range(len(points.at)):
         point = points.at[row]
-        if point.wanted and len(slopes):
-            slopes[row, :] = 0.0
+        if point.wanted and with_gradients:
+            gradients[row, :] = 0.0
         if point.wanted and not is_finite(points.x[row]):
-            point.value, point.wanted = np.nan, False
+            point.value = np.nan
+            point.wanted = False
         if point.wanted:
             assign(batch.x[count], 1.0, points.x[row])
             count += 1
     if count:
-        request[DIM], request[COUNT] = batch.x.shape[1], count
+        request[DIM] = batch.x.shape[1]
+        request[COUNT] = count
         request[POINTS] = batch.x.ctypes.data
-        request[VALUES] = batch.values.ctypes.data if valued else 0
-        request[GRADIENTS] = batch.slopes.ctypes.data if len(slopes) else 0
+        request[VALUES] = batch.values.ctypes.data if with_values else 0
+        request[GRADIENTS] = batch.gradients.ctypes.data if with_gradients else 0
         request[STATUS] = call(request[FUNCTION], request.ctypes.data)
     for row in range(len(points.at) - 1, -1, -1):
         if points.at[row].wanted:
             count -= 1
             moves[row % len(moves)].evaluations += max(both, 1)
-            if valued:
-                points.at[row].value = _meaning(batch.values[count], points.x[row])
-            if len(slopes) and is_finite(batch.slopes[count]):
-                assign(slopes[row], 1.0, batch.slopes[count])
+            if with_values:
+                points.at[row].value = _value_or_failure(batch.values[count], points.x[row])
+            if with_gradients and is_finite(batch.gradients[count]):
+                assign(gradients[row], 1.0, batch.gradients[count])
 
 
 @inner
-def _meaning(value: float, x: Array) -> float:
+def _value_or_failure(value: float, x: Array) -> float:
     if value == -np.inf or (value == np.inf and largest(x) > SQUARE_OVERFLOWS):
         return np.nan
     return value
@@ -73,10 +78,11 @@ def _meaning(value: float, x: Array) -> float:
 def decide(state: State, chain: int, move: Record, new: Points, row: int, slack: float) -> float:
     """Accept a proposal if -ln of its Metropolis ratio is below the slack, an exponential number.
 
-    Returns the chance that it had, with a minus sign if it was rejected. One that was given up
-    before the call of the model is not ``wanted``.
+    Returns the chance that it had, with a minus sign if it was rejected. A proposal that was given
+    up before the call of the model is not ``wanted``, and had no chance.
     """
-    here, there = state.now.at[chain], new.at[row]
+    here = state.now.at[chain]
+    there = new.at[row]
     if np.isnan(there.value):
         kept = state.failed[chain, move.failures % KEPT_FAILURES]
         assign(kept[0], 1.0, state.now.x[chain])
@@ -84,7 +90,8 @@ def decide(state: State, chain: int, move: Record, new: Points, row: int, slack:
         move.failures += 1
     if not there.wanted:
         return 0.0
-    move.blocked += there.value == np.inf
+    if there.value == np.inf:
+        move.blocked += 1
     log_weight = there.log_weight + there.log_volume - here.log_volume
     change = there.value - here.value - log_weight
     rounding = _EPSILON * (abs(there.value) + abs(here.value) + abs(log_weight))
@@ -95,8 +102,10 @@ def decide(state: State, chain: int, move: Record, new: Points, row: int, slack:
         return -chance
     assign(state.now.x[chain], 1.0, new.x[row])
     assign(state.now.direction[chain], 1.0, new.direction[row])
-    here.log_radius, here.value = there.log_radius, there.value
-    here.log_volume, here.height = there.log_volume, there.height
+    here.log_radius = there.log_radius
+    here.value = there.value
+    here.log_volume = there.log_volume
+    here.height = there.height
     move.accepted += 1
     return max(chance, _EPSILON)
 
@@ -106,11 +115,13 @@ def tune(move: Record, chance: float) -> None:
     """Grow the step after a chance of acceptance above the goal, and shrink it after one below.
 
     This is stochastic approximation on ln(size). The gain falls only when the error changes sign,
-    so a size that is wrong by orders of magnitude is corrected at full speed.
+    so a size that is wrong by orders of magnitude is corrected at full speed. It converges for any
+    power of the gain between 1/2 and 1.
     """
     if move.goal > 0:
         error = chance - move.goal
-        move.turns += (error > 0) != (move.error > 0)
+        if (error > 0) != (move.error > 0):
+            move.sign_changes += 1
         move.error = error
-        size = move.step * np.exp(2 * error / (move.turns + 2) ** 0.75)
+        size = move.step * np.exp(2 * error / (move.sign_changes + 2) ** 0.75)
         move.step = min(max(size, move.least), move.most)

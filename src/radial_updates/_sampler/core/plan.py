@@ -8,11 +8,10 @@ from radial_updates._sampler.core.affine import Affine
 from radial_updates._sampler.core.bend import skewed, unskewed
 from radial_updates._sampler.core.compiler import inner
 from radial_updates._sampler.core.frame import Frame
-from radial_updates._types import Numeric
+from radial_updates._types import Array, Numeric
 
-#: The kinds of move.
-INDEPENDENT, SLICE, TRAJECTORY, RADIAL = KINDS = range(4)
-#: Within about this many widths of its middle, the law of ln r is logistic.
+#: Within about this many widths of its middle, the law of ln r is logistic. That covers all but
+#: 0.5 % of its mass, so the heavier ends cost few proposals.
 _CORE = 3.0
 
 
@@ -39,17 +38,8 @@ def radius_quantile(law: RadiusLaw, level: Numeric) -> Numeric:
 def log_proposal(law: RadiusLaw, log_radius: Numeric, dim: int) -> Numeric:
     """Return ln q(y), up to a constant that depends on d alone."""
     v = unskewed((log_radius - law.middle) / law.width, law.skew)
-    slope = law.width * skewed(v, law.skew)[1] * np.sqrt(1 + (v / _CORE) ** 2)
-    return -np.log(np.cosh(_CORE * np.arcsinh(v / _CORE)) ** 2 * slope) - dim * log_radius
-
-
-class Moves(NamedTuple):
-    """How many moves of each kind a draw takes. With 0.25, every fourth draw takes one."""
-
-    independent: float = 0.0
-    slices: float = 0.0
-    trajectories: float = 0.0
-    radial: float = 0.0
+    derivative = law.width * skewed(v, law.skew)[1] * np.sqrt(1 + (v / _CORE) ** 2)
+    return -np.log(np.cosh(_CORE * np.arcsinh(v / _CORE)) ** 2 * derivative) - dim * log_radius
 
 
 class Plan(NamedTuple):
@@ -58,12 +48,12 @@ class Plan(NamedTuple):
     frame: Frame
     fence: Affine
     law: RadiusLaw
-    moves: Moves
-    #: The radial step in z.
-    sigma: float
-    #: The longest step and the mean duration of a trajectory, in units of 1 / sqrt(d). In them, a
-    #: round target has the period 2 pi.
-    step_size: float
+    #: How many moves of each kind a draw takes. With 0.25, every fourth draw takes one.
+    moves: Array
+    #: The step size of each kind. A radial step is measured in z. A trajectory's longest step is
+    #: in units of 1 / sqrt(d), in which a round target has the period 2 pi.
+    step_sizes: Array
+    #: The mean duration of a trajectory, in the same units.
     duration: float
     #: A trajectory that would need more steps is shortened, and is not tried with finer ones.
     most_steps: int

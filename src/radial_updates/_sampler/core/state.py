@@ -19,27 +19,54 @@ Records: TypeAlias = NDArray[Any]
 Record: TypeAlias = Any
 
 
-def record(floats: str, integers: str = "") -> np.dtype[Any]:
-    """Return the type of a record with these fields."""
-    fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()]
-    return np.dtype((np.record, fields))
+def record(**fields: type) -> np.dtype[Any]:
+    """Return the type of a record whose fields are each a ``float`` or an ``int``."""
+    codes = [(name, "f8" if kind is float else "i8") for name, kind in fields.items()]
+    return np.dtype((np.record, codes))
 
 
-#: What is known at a point. ``height`` is the fence's stand-in, and ``log_volume`` the part of
-#: ln|det dx/dy| that depends on y. A proposal also has ``log_weight``, ln of the factor beside the
-#: ratio of densities in its acceptance, and is ``wanted`` if the model is to be called there.
-POINT = record("log_radius value log_volume height log_weight", "wanted")
-#: One kind of move: its step size, what tuning knows, and counts. A ``goal`` of 0 keeps the size.
-#: ``heading`` is the sign of a radial step, and ``blocked`` counts proposals outside the support.
-MOVE = record("step goal least most turns error heading", "accepted blocked failures evaluations")
-#: A trajectory under way: its step, the kicks still to come, its radial place and speed, and
-#: whether it has needed finer steps or met the fence.
-FLIGHT = record("step lift pace", "kicks refined fenced")
+#: What is known at a point.
+POINT = record(
+    log_radius=float,  # ln r in the frame
+    value=float,  # V
+    log_volume=float,  # the part of ln|det dx/dy| that depends on y
+    height=float,  # the fence's stand-in S
+    log_weight=float,  # of a proposal: ln of the factor beside p'/p in its acceptance
+    wanted=int,  # of a proposal: whether the model is to be called there
+    mode=int,  # the number of the plan in whose frame it is expressed
+)
+#: One kind of move in one chain.
+MOVE = record(
+    step=float,  # the step size
+    goal=float,  # the acceptance that it is tuned to; 0 keeps it as it is
+    least=float,  # the limits of the step size
+    most=float,
+    error=float,  # the last chance of acceptance, less the goal
+    sign_changes=float,  # how often that error has changed its sign
+    sign=float,  # the sign of the next radial step
+    proposed=int,
+    accepted=int,
+    blocked=int,  # the proposals that lay outside the support
+    failures=int,  # those at which V could not be computed
+    evaluations=int,
+)
+#: The fields of a ``MOVE`` that only count.
+COUNTS = ("proposed", "accepted", "blocked", "failures", "evaluations")
+#: A trajectory under way.
+TRAJECTORY_STATE = record(
+    step=float,
+    radial_position=float,
+    radial_momentum=float,
+    kicks=int,  # those that are still to come
+    refined=int,  # whether it has needed finer steps
+    fenced=int,  # whether it has met the fence
+)
 #: A slice step under way: the arc that is left of its circle, and the last angle that it tried.
-ARC = record("low high angle", "open")
-#: A slice step gives up after this many tries. So would its reverse, which keeps detailed balance.
+ARC = record(low=float, high=float, angle=float, open=int)
+#: A slice step gives up after this many tries, when its arc has shrunk about a million times. So
+#: would its reverse, which keeps detailed balance.
 MOST_TRIES = 24
-#: A chain keeps this many of its proposals that failed.
+#: A chain keeps this many of its proposals that failed, since the checks follow up each one.
 KEPT_FAILURES = 8
 
 
@@ -52,7 +79,7 @@ class Points(NamedTuple):
 
 
 def empty_points(count: int, dim: int) -> Points:
-    """Return room for that many points."""
+    """Return arrays for that many points."""
     return Points(np.zeros((count, dim)), np.zeros((count, dim)), np.zeros(count, POINT))
 
 
@@ -65,8 +92,8 @@ class State(NamedTuple):
     #: The last proposals that failed, each as the point that it came from and its own.
     failed: Array
     #: For plain HMC: the last gradient, and where it was taken.
-    known: Array
-    known_at: Array
+    gradient: Array
+    gradient_at: Array
 
 
 class Noise(NamedTuple):
@@ -87,27 +114,34 @@ class Batch(NamedTuple):
     request: NDArray[np.int64]
     x: Array
     values: Array
-    slopes: Array
+    gradients: Array
 
 
 class Work(NamedTuple):
-    """Room for one move."""
+    """The buffers that one move needs."""
 
     new: Points
-    flights: Records
+    trajectories: Records
     arcs: Records
-    velocity: Array
-    slope: Array
-    notes: Array
-    spare: Array
+    momentum: Array
+    gradient: Array
+    #: What the frame has computed on the way to x, and needs again to pull a gradient back.
+    intermediates: Array
+    #: Three vectors that all chains use in turn.
+    scratch: Array
 
 
 def empty_work(chains: int, dim: int) -> Work:
-    """Return room for one move of that many chains."""
-    rows = np.zeros((2, chains, dim))
-    notes, spare = np.zeros((chains, INTERMEDIATES, dim)), np.zeros((3, dim))
-    records = np.zeros(chains, FLIGHT), np.zeros(chains, ARC)
-    return Work(empty_points(chains, dim), *records, rows[0], rows[1], notes, spare)
+    """Return the buffers for one move of that many chains."""
+    return Work(
+        new=empty_points(chains, dim),
+        trajectories=np.zeros(chains, TRAJECTORY_STATE),
+        arcs=np.zeros(chains, ARC),
+        momentum=np.zeros((chains, dim)),
+        gradient=np.zeros((chains, dim)),
+        intermediates=np.zeros((chains, INTERMEDIATES, dim)),
+        scratch=np.zeros((3, dim)),
+    )
 
 
 class Draws(NamedTuple):
@@ -121,10 +155,12 @@ class Draws(NamedTuple):
 
 
 def empty_draws(chains: int, draws: int, dim: int) -> Draws:
-    """Return room for that many draws of each chain."""
-    shape = chains, draws
+    """Return arrays for that many draws of each chain."""
     return Draws(
-        np.empty((*shape, dim)), np.empty(shape), np.zeros(shape, bool), np.zeros(shape, np.int64)
+        points=np.empty((chains, draws, dim)),
+        values=np.empty((chains, draws)),
+        diverging=np.zeros((chains, draws), bool),
+        spent=np.zeros((chains, draws), np.int64),
     )
 
 
@@ -134,5 +170,6 @@ def keep_draw(state: State, draws: Draws, draw: int) -> None:
     for chain in range(len(draws.values)):
         assign(draws.points[chain, draw], 1.0, state.now.x[chain])
         draws.values[chain, draw] = state.now.at[chain].value
+        draws.spent[chain, draw] = 0
         for kind in range(len(state.moves)):
             draws.spent[chain, draw] += state.moves[kind, chain].evaluations

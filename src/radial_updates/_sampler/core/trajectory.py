@@ -1,9 +1,9 @@
 """Hamiltonian motion in polar coordinates: a direction u on the unit sphere, and ln r.
 
 On a power-law tail the forces in these coordinates do not depend on r, so one step size serves all
-radii. The radius enters as a lift q, which is ln r about its middle and in units that make it as
-wide as a component of u, 1 / sqrt(d). The drift follows a great circle and the oscillation of
-d q^2 / 2 exactly, so the kicks carry only what the frame has missed.
+radii. The radial position q is ln r about its middle, in units that make it as wide as a component
+of u, 1 / sqrt(d). The drift follows a great circle and the oscillation in d q^2 / 2 exactly, so the
+kicks carry only what the frame has missed.
 
 A step is half a drift, a kick and half a drift. That order needs no gradient at either end, and on
 a nearly round target it has half the error of the other.
@@ -22,46 +22,56 @@ from radial_updates._sampler.model.request import STATUS
 from radial_updates._types import Array
 
 #: A trajectory has diverged once its kinetic energy is this far above d, which is twice its mean.
+#: In equilibrium that has a chance of less than e^-50 in any dimension.
 _DIVERGENT = 50.0
-#: It is then tried with steps so many times shorter, at so many levels in all.
-_REFINEMENT, _LEVELS = 4, 3
+#: It is then tried with steps that are this many times shorter. A leapfrog that is unstable in a
+#: neck is often far too coarse, so a factor of 2 would mostly fail again.
+_REFINEMENT = 4
+#: There are this many step sizes in all, so the finest costs 16 times the first.
+_LEVELS = 3
 #: The standard deviation of a ``RadiusLaw``, in its widths.
 _DEVIATION = 0.9
 
 
 @inner
-def log_radius_at(plan: Plan, lift: float, dim: int) -> float:
+def log_radius_at(plan: Plan, radial_position: float, dim: int) -> float:
     """Return ln r."""
-    return plan.law.middle + _DEVIATION * plan.law.width * np.sqrt(dim) * lift
+    return plan.law.middle + _DEVIATION * plan.law.width * np.sqrt(dim) * radial_position
 
 
 @inner
-def kinetic(velocity: Array, flight: Record) -> float:
+def kinetic(momentum: Array, trajectory: Record) -> float:
     """Return the kinetic energy."""
-    return 0.5 * (dot(velocity, velocity) + flight.pace * flight.pace)
+    radial = trajectory.radial_momentum
+    return 0.5 * (dot(momentum, momentum) + radial * radial)
 
 
 @inner
-def holds(velocity: Array, flight: Record) -> bool:
+def holds(momentum: Array, trajectory: Record) -> bool:
     """Tell whether a trajectory is short of a divergence."""
-    return kinetic(velocity, flight) < _DIVERGENT + velocity.size
+    return kinetic(momentum, trajectory) < _DIVERGENT + momentum.size
 
 
 @inner
-def drift(direction: Array, velocity: Array, flight: Record, duration: float) -> None:
+def drift(direction: Array, momentum: Array, trajectory: Record, duration: float) -> None:
     """Move for a time as on a round target."""
-    speed, frequency = np.sqrt(dot(velocity, velocity)), np.sqrt(direction.size)
-    cos, sin = np.cos(speed * duration), np.sin(speed * duration)
-    per_speed = sin / speed
+    speed = np.sqrt(dot(momentum, momentum))
+    cos = np.cos(speed * duration)
+    sin = np.sin(speed * duration)
+    sin_per_speed = sin / speed
     for i in range(direction.size):
-        u, v = direction[i], velocity[i]
-        direction[i], velocity[i] = cos * u + per_speed * v, cos * v - sin * speed * u
+        u = direction[i]
+        direction[i] = cos * u + sin_per_speed * momentum[i]
+        momentum[i] = cos * momentum[i] - sin * speed * u
     # A strong radial force would amplify any rounding error in |u|.
     normalise(direction)
-    cos, sin = np.cos(frequency * duration), np.sin(frequency * duration)
-    lift, pace = flight.lift, flight.pace
-    flight.lift = cos * lift + sin / frequency * pace
-    flight.pace = cos * pace - sin * frequency * lift
+    frequency = np.sqrt(direction.size)
+    cos = np.cos(frequency * duration)
+    sin = np.sin(frequency * duration)
+    q = trajectory.radial_position
+    p = trajectory.radial_momentum
+    trajectory.radial_position = cos * q + sin / frequency * p
+    trajectory.radial_momentum = cos * p - sin * frequency * q
 
 
 @inner
@@ -69,54 +79,67 @@ def launch(
     plan: Plan, now: Points, work: Work, chain: int, normal: Array, duration: float, steps: int
 ) -> None:
     """Start a trajectory at a chain's point. Of d normal numbers, the part along u moves r."""
-    flight, direction, velocity = (
-        work.flights[chain],
-        work.new.direction[chain],
-        work.velocity[chain],
-    )
+    trajectory = work.trajectories[chain]
+    direction = work.new.direction[chain]
+    momentum = work.momentum[chain]
     unit = log_radius_at(plan, 1.0, normal.size) - plan.law.middle
-    flight.lift = (now.at[chain].log_radius - plan.law.middle) / unit
-    flight.pace = dot(normal, now.direction[chain])
-    flight.step, flight.kicks, flight.fenced = duration / steps, steps, False
+    trajectory.radial_position = (now.at[chain].log_radius - plan.law.middle) / unit
+    trajectory.radial_momentum = dot(normal, now.direction[chain])
+    trajectory.step = duration / steps
+    trajectory.kicks = steps
+    trajectory.fenced = False
     assign(direction, 1.0, now.direction[chain])
-    assign(velocity, 1.0, normal)
-    add(velocity, -flight.pace, direction)
-    drift(direction, velocity, flight, flight.step / 2)
+    assign(momentum, 1.0, normal)
+    add(momentum, -trajectory.radial_momentum, direction)
+    drift(direction, momentum, trajectory, trajectory.step / 2)
 
 
 @inner
 def integrate(batch: Batch, plan: Plan, work: Work, moves: Records) -> None:
     """Follow all trajectories that have kicks to come, until they end or diverge."""
-    new, dim = work.new, work.velocity.shape[1]
+    new = work.new
+    dim = work.momentum.shape[1]
     unit = log_radius_at(plan, 1.0, dim) - plan.law.middle
     while not batch.request[STATUS]:
         going = False
         for chain in range(len(moves)):
-            point, flight, x = new.at[chain], work.flights[chain], new.x[chain]
+            point = new.at[chain]
+            trajectory = work.trajectories[chain]
             point.wanted = False
-            if flight.kicks:
-                radius, going = np.exp(log_radius_at(plan, flight.lift, dim)), True
-                place(plan.frame, radius, new.direction[chain], x, work.notes[chain])
-                point.wanted = height(plan.fence, x, work.spare[0]) == 0
-                flight.fenced |= not point.wanted
-                work.slope[chain, :] = 0.0
+            if trajectory.kicks:
+                going = True
+                x = new.x[chain]
+                radius = np.exp(log_radius_at(plan, trajectory.radial_position, dim))
+                place(plan.frame, radius, new.direction[chain], x, work.intermediates[chain])
+                # Beyond the fence the model is not called, and V exerts no force.
+                point.wanted = height(plan.fence, x, work.scratch[0]) == 0
+                if not point.wanted:
+                    trajectory.fenced = True
+                work.gradient[chain, :] = 0.0
         if not going:
             return
-        evaluate(batch, new, moves, work.slope)
+        evaluate(batch, new, moves, work.gradient, 0)
         for chain in range(len(moves)):
-            flight, slope = work.flights[chain], work.slope[chain]
-            direction, velocity = new.direction[chain], work.velocity[chain]
-            if flight.kicks:
-                pull_back(plan.frame, slope, work.notes[chain])
-                radius = np.exp(log_radius_at(plan, flight.lift, dim))
-                add(velocity, -flight.step * radius, slope)
-                add(velocity, -dot(velocity, direction), direction)
-                by_lift = unit * (radius * dot(slope, direction) - dim)
-                flight.pace -= flight.step * (by_lift - dim * flight.lift)
-                flight.kicks -= 1
-                drift(direction, velocity, flight, flight.step if flight.kicks else flight.step / 2)
-                if not holds(velocity, flight):
-                    flight.kicks = 0
+            trajectory = work.trajectories[chain]
+            if not trajectory.kicks:
+                continue
+            gradient = work.gradient[chain]
+            direction = new.direction[chain]
+            momentum = work.momentum[chain]
+            step = trajectory.step
+            pull_back(plan.frame, gradient, work.intermediates[chain])
+            radius = np.exp(log_radius_at(plan, trajectory.radial_position, dim))
+            # Only the part of the kick that is tangent to the sphere turns the direction.
+            add(momentum, -step * radius, gradient)
+            add(momentum, -dot(momentum, direction), direction)
+            # The radial kick leaves out the force d q, which the drift has applied.
+            radial_gradient = unit * (radius * dot(gradient, direction) - dim)
+            missed = radial_gradient - dim * trajectory.radial_position
+            trajectory.radial_momentum -= step * missed
+            trajectory.kicks -= 1
+            drift(direction, momentum, trajectory, step if trajectory.kicks else step / 2)
+            if not holds(momentum, trajectory):
+                trajectory.kicks = 0
 
 
 @inner
@@ -136,29 +159,31 @@ def refine(
     Returns whether one held, and whether the same rule leads back. The reverse trajectory has the
     same kinetic energies and holds too, but it is chosen only if all coarser ones diverge.
     """
-    flight, direction, velocity = (
-        work.flights[chain],
-        work.new.direction[chain],
-        work.velocity[chain],
-    )
+    trajectory = work.trajectories[chain]
+    direction = work.new.direction[chain]
+    momentum = work.momentum[chain]
     level = 0
-    while not holds(velocity, flight):
+    while not holds(momentum, trajectory):
         level += 1
         if level == _LEVELS or steps * _REFINEMENT**level > plan.most_steps:
             return False, False
         launch(plan, now, work, chain, normal, duration, steps * _REFINEMENT**level)
         integrate(batch, plan, work, moves)
-    lift, pace, reversible = flight.lift, flight.pace, True
-    assign(work.spare[1], 1.0, direction)
-    assign(work.spare[2], 1.0, velocity)
+    end_position = trajectory.radial_position
+    end_momentum = trajectory.radial_momentum
+    assign(work.scratch[1], 1.0, direction)
+    assign(work.scratch[2], 1.0, momentum)
+    reversible = True
     for coarser in range(level):
-        flight.kicks = steps * _REFINEMENT**coarser
-        flight.step, flight.pace = duration / flight.kicks, -pace
-        assign(velocity, -1.0, velocity)
-        drift(direction, velocity, flight, flight.step / 2)
+        trajectory.kicks = steps * _REFINEMENT**coarser
+        trajectory.step = duration / trajectory.kicks
+        trajectory.radial_momentum = -end_momentum
+        assign(momentum, -1.0, momentum)
+        drift(direction, momentum, trajectory, trajectory.step / 2)
         integrate(batch, plan, work, moves)
-        reversible = reversible and not holds(velocity, flight)
-        flight.lift, flight.pace = lift, pace
-        assign(direction, 1.0, work.spare[1])
-        assign(velocity, 1.0, work.spare[2])
+        reversible = reversible and not holds(momentum, trajectory)
+        trajectory.radial_position = end_position
+        trajectory.radial_momentum = end_momentum
+        assign(direction, 1.0, work.scratch[1])
+        assign(momentum, 1.0, work.scratch[2])
     return True, reversible

@@ -10,12 +10,13 @@ import numpy as np
 
 from radial_updates._errors import InputError
 from radial_updates._names import listed
-from radial_updates._sampler.drive import generators
+from radial_updates._sampler.drive import Options, generators
 from radial_updates._sampler.hosts.results import as_initvals, tabulate, to_arviz
 from radial_updates._sampler.hosts.starts import find_starts
 from radial_updates._sampler.hosts.translation import Translation, known_names
-from radial_updates._sampler.loose import Confined, Loose, confine
-from radial_updates._sampler.sample import sample_model
+from radial_updates._sampler.loose import sample_confined
+from radial_updates._sampler.sample import SETTINGS
+from radial_updates._sampler.warmup.settings import Settings as Tuning
 
 Blocks: TypeAlias = Sequence[str | Sequence[str]]
 
@@ -23,22 +24,23 @@ Blocks: TypeAlias = Sequence[str | Sequence[str]]
 class Settings(NamedTuple):
     """The arguments that all entries take."""
 
-    draws: int
-    chains: int
-    warmup: int
-    seed: int | np.random.Generator | None
-    initvals: Any
-    blocks: Blocks | None
-    var_names: Sequence[str] | None
-    log_likelihood: bool | str
-    progress: bool
+    draws: int = 2000
+    chains: int = 4
+    warmup: int = 2000
+    seed: int | np.random.Generator | None = None
+    initvals: Any = None
+    blocks: Blocks | None = None
+    var_names: Sequence[str] | None = None
+    log_likelihood: bool | str = False
+    progress: bool = True
 
 
-def posterior(host: Translation, settings: Settings) -> Any:
-    """Do all that the entries share."""
+def posterior(host: Translation, settings: Settings, tuning: Tuning = SETTINGS) -> Any:
+    """Do all that the entries share. Only benchmarks change warm-up's ``tuning``."""
     names = [name for group in host.coordinates.values() for name in group]
     kept, terms = _wanted(host, settings.var_names, settings.log_likelihood)
-    (rng, stream), blocks = generators(settings.seed, 2), _spelled_out(settings.blocks, host)
+    rng, stream = generators(settings.seed, 2)
+    blocks = _spelled_out(settings.blocks, host)
     starts, spent = find_starts(host, settings.initvals, settings.chains, rng)
     report = host.reporter(kept + terms, int(rng.integers(2**31)))
     example = report(starts[:1])
@@ -46,21 +48,19 @@ def posterior(host: Translation, settings: Settings) -> Any:
     if host.dims or host.coords:  # Let ArviZ refuse them before the draws are made.
         to_arviz(host, {name: one[None] for name, one in example.items()}, terms, {})
 
-    run_from = partial(sample_model, seed=stream, blocks=blocks, names=names)
-    model, starts, searched = confine(host.model, starts, host.precision, run_from)
-    run = run_from(
-        model,
+    options = Options(settings.draws, settings.warmup, stream, progress=settings.progress)
+    shown = partial(as_initvals, host)
+    run, loose = sample_confined(
+        host.model,
         starts,
-        draws=settings.draws,
-        warmup=settings.warmup,
-        progress=settings.progress,
-        shown=partial(as_initvals, host),
+        options,
+        host.precision,
+        blocks=blocks,
+        names=names,
+        shown=shown,
+        settings=tuning,
     )
-
-    loose, added = Loose([], {}), np.zeros(())
-    if isinstance(model, Confined):
-        loose, added = model.loose, model.added(run.draws)
-    stats = {"lp": added - run.potential, "diverging": np.array(run.diverging)}
+    stats = {"lp": -run.potential, "diverging": np.array(run.diverging)}
     data = to_arviz(host, tabulate(host, report, example, run.draws), terms, stats)
     doubts = _doubts([names[axis] for axis in loose.ignored], host.gaps)
     for doubt in doubts:
@@ -72,7 +72,7 @@ def posterior(host: Translation, settings: Settings) -> Any:
         plan.append("The model does not compile in 64 bits, so it was computed in 32.")
     data.posterior.attrs.update(
         evaluations=run.evaluations,
-        warmup_evaluations=run.warmup_evaluations + spent + searched,
+        warmup_evaluations=run.warmup_evaluations + spent,
         plan="\n".join(plan),
         warnings="\n".join([*run.warnings, *doubts]),
     )

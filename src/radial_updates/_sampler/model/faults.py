@@ -3,7 +3,8 @@
 import contextvars
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from types import CodeType, FrameType
 from typing import Any
 
@@ -16,6 +17,8 @@ from radial_updates._types import Array
 _CHECK_FINITE = ("numpy", "scipy", "emcee")
 #: For each instruction that has raised a ValueError, whether it was a call into ``math``.
 _CALLS_MATH: dict[tuple[CodeType, int], bool] = {}
+#: The attribute in which an exception keeps the point at which it was raised.
+_RAISED_AT = "_radial_updates_point"
 
 
 def is_numerical(error: Exception, again: Callable[[], object]) -> bool:
@@ -91,8 +94,28 @@ def real_number(
 
 def locate(error: Exception, x: Array, widths: float | None, way_out: str = "+inf") -> None:
     """Add to a user's exception where it was raised: at x, that many widths from the bulk."""
+    error.add_note(_place(x, widths, way_out))
+    vars(error)[_RAISED_AT] = np.array(x)
+
+
+@contextmanager
+def locating(distance: Callable[[Array], float]) -> Iterator[None]:
+    """Complete the note of an exception, since the model that wrote it does not know the bulk."""
+    try:
+        yield
+    except Exception as error:
+        x = vars(error).pop(_RAISED_AT, None)
+        if x is not None:
+            with np.errstate(all="ignore"):
+                whole = _place(x, distance(x), "+inf")
+            bare = _place(x, None, "+inf")
+            error.__notes__ = [whole if note == bare else note for note in error.__notes__]
+        raise
+
+
+def _place(x: Array, widths: float | None, way_out: str) -> str:
     distance = "" if widths is None else f", {widths:.3g} widths from the centre of the bulk"
-    error.add_note(
+    return (
         f"This was raised at x = {shown(x)}{distance}. "
         f"If the function cannot be evaluated there, let it return {way_out}."
     )

@@ -89,7 +89,7 @@ class PointModel(Model):
         except Exception as error:
             if is_numerical(error, lambda: self.potential(x.copy())):
                 return math.nan, None
-            self._locate(error, x)
+            locate(error, x, None)
             raise
         if self.returns_both or not isinstance(value, float):
             value, gradient = self.split(value)
@@ -107,7 +107,7 @@ class PointModel(Model):
             numerical = is_numerical(error, lambda: function(x.copy()))
             if numerical or not math.isfinite(self._potential(x)[0]):
                 return None
-            self._locate(error, x)
+            locate(error, x, None)
             raise
 
     def _shaped(self, gradient: Any, x: Array) -> Any:
@@ -122,9 +122,6 @@ class PointModel(Model):
                 f"the gradient must return shape {x.shape}, not {gradient.shape}, at x = {shown(x)}"
             )
         return math.nan
-
-    def _locate(self, error: Exception, x: Array) -> None:
-        locate(error, x, None if self.distance is None else self.distance(x))
 
 
 class RowModel(PointModel):

@@ -37,8 +37,6 @@ class Model:
     #: Whether chains should run in threads of their own. If not they step together, so that one
     #: call serves them all.
     threads = False
-    #: x -> its distance from the bulk in widths, for messages, once warm-up knows the bulk.
-    distance: Callable[[Array], float] | None = None
     _overflowed = False
 
     def evaluate(self, points: Array, values: Array | None, gradients: Array | None) -> None:

@@ -77,15 +77,12 @@ class FenceSettings:
     least_log_margin: float = 0.3
 
 
-DEFAULT = FenceSettings()
-
-
 def place_fence(
     target: Target,
     ellipse: Affine,
     draws: Array,
     rng: np.random.Generator,
-    settings: FenceSettings = DEFAULT,
+    settings: FenceSettings,
 ) -> tuple[Affine, bool]:
     """Return a fence around the mass that rays and draws show, and whether a barrier parts it.
 

@@ -5,50 +5,52 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from radial_updates._names import listed
-from radial_updates._sampler.chains.planned import PlannedChains
 from radial_updates._sampler.core.affine import log_norm
 from radial_updates._sampler.core.frame import Frame
+from radial_updates._sampler.core.kinds import MOVE_KINDS
 from radial_updates._sampler.core.plan import Plan
 from radial_updates._sampler.core.state import Draws
 from radial_updates._sampler.warmup.fits.marginals import degrees_of_freedom
+from radial_updates._sampler.warmup.state import WarmupState
 from radial_updates._types import Array
 
-#: A tail with more degrees of freedom than this is called light.
+#: A tail with more degrees of freedom than this is called light: 2000 draws hardly tell it from a
+#: normal one.
 _LIGHT = 10.0
-_MOVES = (
-    ("independence proposal", "independence proposals"),
-    ("slice step", "slice steps"),
-    ("trajectory", "trajectories"),
-    ("radial step", "radial steps"),
-)
-#: So many draws tell how heavy a tail is; fewer do where they would have more numbers than this.
+#: So many draws tell how heavy a tail is.
 _ENOUGH = 2000
+#: In many dimensions fewer must do, so that they have about this many numbers; but at least 200.
 _MOST_NUMBERS = 2**20
+_FEWEST = 200
 
 
-def describe(groups: Sequence[PlannedChains], draws: Draws, names: Sequence[str]) -> str:
-    """Return each group's blocks and how heavy they are in its draws, its fence and its moves."""
+def describe(learnt: WarmupState, plans: Sequence[Plan], draws: Draws, names: Sequence[str]) -> str:
+    """Return each region's blocks and how heavy they are in its draws, its fence and its moves."""
+    dim = len(names)
+    enough = min(_ENOUGH, _MOST_NUMBERS // dim + _FEWEST)
     lines = []
-    for group in groups:
-        if len(groups) > 1:
-            lines.append(f"Chain {', '.join(map(str, group.members))}:")
-        enough = min(_ENOUGH, _MOST_NUMBERS // group.dim + 200)
-        stride = draws.values.shape[1] * len(group.members) // enough or 1
-        rows = draws.points[group.members, ::stride].reshape(-1, group.dim)
+    for region, plan in zip(learnt.regions, plans, strict=True):
+        if len(plans) > 1:
+            lines.append(f"Chain {', '.join(map(str, region.chains))}:")
+        stride = max(draws.values.shape[1] * len(region.chains) // enough, 1)
+        rows = draws.points[list(region.chains), ::stride].reshape(-1, dim)
         with np.errstate(all="ignore"):
-            lines += _blocks(group.plan.frame, rows, names)
-        lines += _moves(group.plan)
+            lines += _blocks(plan.frame, rows, names)
+        lines += _moves(plan)
+    lines.append(f"Warm-up ended after {learnt.steps} steps, since {learnt.ending}.")
     return "\n".join(lines)
 
 
 def _moves(plan: Plan) -> Iterator[str]:
-    yield (
-        "A fence keeps steps near the mass."
-        if plan.fence.centre.size
-        else "Steps may reach any radius."
-    )
-    counts = zip((round(rate, 2) for rate in plan.moves), _MOVES, strict=True)
-    moves = [f"{count:g} {one if count == 1 else many}" for count, (one, many) in counts if count]
+    if plan.fence.centre.size:
+        yield "A fence keeps steps near the mass."
+    else:
+        yield "Steps may reach any radius."
+    moves = []
+    for kind, row in MOVE_KINDS.items():
+        count = round(float(plan.moves[kind]), 2)
+        if count:
+            moves.append(f"{count:g} {row.singular if count == 1 else row.plural}")
     yield f"Each draw takes {', '.join(moves)}."
 
 
@@ -57,10 +59,12 @@ def _blocks(frame: Frame, draws: Array, names: Sequence[str]) -> Iterator[str]:
     if rotation.members.size:
         axes = {axis: f"axis {k + 1}" for k, axis in enumerate(rotation.members.tolist())}
         yield f"Rotated, to {len(axes)} new axes: {listed([names[axis] for axis in axes])}."
-        names, draws = [axes.get(*one) for one in enumerate(names)], rotation.undo(draws)
+        names = [axes.get(axis, name) for axis, name in enumerate(names)]
+        draws = rotation.undo(draws)
     if funnel.children.size:
-        setters = np.unique(funnel.parents[funnel.coefficients[..., 0] != 0])
-        children, parents = ([names[axis] for axis in part] for part in (funnel.children, setters))
+        of_widths = np.unique(funnel.parents[funnel.coefficients[..., 0] != 0])
+        children = [names[axis] for axis in funnel.children]
+        parents = [names[axis] for axis in of_widths]
         yield f"Non-centred: {listed(children)}, whose widths are set by {listed(parents)}."
     u = (bend.outer if bend.tails.size else affine).whiten(funnel.undo(draws)[0])
     if not bend.tails.size:

@@ -11,20 +11,20 @@ from radial_updates._sampler.core.bend import Bend
 from radial_updates._sampler.core.rotation import Rotation
 from radial_updates._sampler.warmup.fits.ellipse import fit_to_draws
 from radial_updates._sampler.warmup.fits.marginals import Marginals, fit_radius, heavier_side_factor
-from radial_updates._sampler.warmup.fits.settings import DEFAULT, FitSettings
+from radial_updates._sampler.warmup.fits.settings import FitSettings
 from radial_updates._types import Array, Numeric
 
 Blocks: TypeAlias = Sequence[Sequence[int]]
 
 
-def heavy_coordinates(marginals: Marginals, settings: FitSettings = DEFAULT) -> Numeric:
+def heavy_coordinates(marginals: Marginals, settings: FitSettings) -> Numeric:
     """Return the coordinates with a heavy tail. Only these may join a block or a rotation."""
     heavier_tails = marginals.tails * heavier_side_factor(marginals.skews)
     return np.flatnonzero(heavier_tails >= settings.heavy_tail)
 
 
 def find_blocks(
-    draws: Array, marginals: Marginals, effective: float, settings: FitSettings = DEFAULT
+    draws: Array, marginals: Marginals, effective: float, settings: FitSettings
 ) -> Blocks:
     """Join heavy coordinates whose distances |x - c| have a rank correlation above the noise."""
     heavy = heavy_coordinates(marginals, settings)
@@ -40,9 +40,7 @@ def find_blocks(
     return [group for group in groups if len(group) > 1]
 
 
-def fit_rotation(
-    draws: Array, members: Numeric, last: Rotation, settings: FitSettings = DEFAULT
-) -> Rotation:
+def fit_rotation(draws: Array, members: Numeric, last: Rotation, settings: FitSettings) -> Rotation:
     """Return the axes along which these coordinates are most like independent Cauchy laws.
 
     The fit goes on from the last axes, if those belong to the same coordinates.
@@ -75,9 +73,7 @@ def _unmixing_matrix(y: Array, settings: FitSettings) -> Array:
     return unmixing
 
 
-def fit_bend(
-    draws: Array, marginals: Marginals, blocks: Blocks, settings: FitSettings = DEFAULT
-) -> Bend:
+def fit_bend(draws: Array, marginals: Marginals, blocks: Blocks, settings: FitSettings) -> Bend:
     """Return the bend with a substitution for each block, and for each other coordinate."""
     dim = draws.shape[1]
     # Each coordinate starts as a block of its own, and the larger blocks then overwrite theirs.

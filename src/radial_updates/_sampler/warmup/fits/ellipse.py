@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from radial_updates._sampler.core.affine import Affine, diagonal, from_matrix, log_norm, polar
-from radial_updates._sampler.warmup.fits.settings import DEFAULT, FitSettings
+from radial_updates._sampler.warmup.fits.settings import FitSettings
 from radial_updates._types import Array
 
 #: About ln of the smallest positive float. It stands in for ln r of a draw at the very centre.
@@ -14,7 +14,7 @@ _LOG_TINY = -745.0
 _JITTER = 1e-9
 
 
-def fit_to_draws(frame: Affine, draws: Array, settings: FitSettings = DEFAULT) -> Affine:
+def fit_to_draws(frame: Affine, draws: Array, settings: FitSettings) -> Affine:
     """Return the frame in which the draws are centred and round, as a correction to this one."""
     corrected = _corrected(frame, frame.whiten(draws), settings)
     return with_unit_radius(corrected, draws)

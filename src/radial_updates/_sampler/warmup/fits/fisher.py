@@ -13,7 +13,7 @@ from radial_updates._sampler.warmup.fits.ellipse import (
     finite_log_radii,
     with_unit_radius,
 )
-from radial_updates._sampler.warmup.fits.settings import DEFAULT, FitSettings
+from radial_updates._sampler.warmup.fits.settings import FitSettings
 from radial_updates._types import Array, Numeric
 
 #: This share of a covariance's trace is added to its diagonal, so that it is positive definite.
@@ -21,7 +21,7 @@ _JITTER = 1e-10
 
 
 def fit_to_gradients(
-    frame: Affine, draws: Array, gradients: Array, settings: FitSettings = DEFAULT
+    frame: Affine, draws: Array, gradients: Array, settings: FitSettings
 ) -> Affine:
     """Return the frame in which the draws are centred and round. The given one only weighs them.
 

@@ -1,12 +1,14 @@
-"""Fit a frame of each kind to the latest draws, from the plainest to the richest."""
+"""The kinds of frame, from the plainest to the richest, and the fit of each to the latest draws."""
 
-from contextlib import suppress
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from radial_updates._sampler.chains.target import Target
-from radial_updates._sampler.core.affine import Affine, identity
+from radial_updates._sampler.core.affine import identity
 from radial_updates._sampler.core.frame import Frame
 from radial_updates._sampler.core.funnel import NO_FUNNEL, Funnel
 from radial_updates._sampler.core.rotation import NO_ROTATION, Rotation
@@ -17,115 +19,158 @@ from radial_updates._sampler.warmup.fits.blocks import (
     fit_rotation,
     heavy_coordinates,
 )
-from radial_updates._sampler.warmup.fits.ellipse import fit_to_draws, held_to_core
-from radial_updates._sampler.warmup.fits.fisher import fit_to_gradients
+from radial_updates._sampler.warmup.fits.evidence import Evidence, Memory, fit_affine
 from radial_updates._sampler.warmup.fits.funnels import better, fit_funnel
 from radial_updates._sampler.warmup.fits.marginals import Marginals, fit_marginals
 from radial_updates._sampler.warmup.fits.probes import Probes, probe
-from radial_updates._sampler.warmup.window import Window, arrival
-from radial_updates._types import Array
+from radial_updates._sampler.warmup.settings import Settings
+from radial_updates._sampler.warmup.window import Window
 
-#: Once this share of the proposals hits a wall, the gradient no longer shows how wide the law is.
-_WALLED = 0.02
-#: The most heavy coordinates that are rotated, since the fit takes a time of their number cubed.
-_MOST_ROTATED = 50
-
-
-class Evidence(NamedTuple):
-    """Rows of x, their V, their dV/dx if that can be trusted, and the effective sample size."""
-
-    draws: Array
-    values: Array
-    slopes: Array | None
-    effective: float
+#: The kind that is only the ellipse, with one radius for all coordinates. It needs no row below.
+PLAINEST = "affine"
+#: The kind that has the user's blocks. If there are any, it is the only one.
+GIVEN = "given blocks"
 
 
-class Fitter:
-    """Holds what the next fit builds on."""
+@dataclass(frozen=True)
+class Situation:
+    """All that the fit of a frame may look at."""
 
-    def __init__(self, target: Target, affine: Affine, rng: np.random.Generator) -> None:
-        self._target, self._rng, self.affine = target, rng, affine
-        self._windows: list[tuple[Window, Array]] = []
-        self._probes: Probes | None = None
-        self._rotation = NO_ROTATION
+    settings: Settings
+    evidence: Evidence
+    window: Window
+    #: The frame that the window ran in, and the spread of ln(p / q) in it.
+    frame: Frame
+    spread: float
+    #: The kind of frame that fitted the window best.
+    favoured: str
+    #: Whether the draws are from the bulk, so that they can show more than its place and widths.
+    in_bulk: bool
+    target: Target
+    rng: np.random.Generator
 
-    def take_in(self, window: Window) -> Evidence:
-        """Return this window and the last, from where V has come down, and refit the affine map.
+    @cached_property
+    def marginals(self) -> Marginals:
+        """The tails and the skew of each coordinate."""
+        return fit_marginals(self.evidence.draws, self.evidence.effective, self.settings.fits)
 
-        The rows go chain by chain, so that two halves of them are independent.
-        """
-        slopes: Array = np.full(window.draws.shape, np.nan)
-        if self._target.model.has_gradient and window.blocked.mean() < _WALLED:
-            slopes = self._target.gradients(window.draws)
-        earlier = [one for one in self._windows[-1:] if len(one[1]) == len(window.points)]
-        self._windows = [*earlier, (window, slopes.reshape(window.points.shape))]
-        parts = zip(*((one.points, one.values, by_x) for one, by_x in self._windows), strict=True)
-        points, values, slopes = map(np.hstack, parts)
-        first = arrival(values, points.shape[2])
-        slopes = slopes[:, first:].reshape(-1, slopes.shape[2])
-        evidence = Evidence(
-            points[:, first:].reshape(slopes.shape),
-            values[:, first:].ravel(),
-            slopes if np.isfinite(slopes).all() else None,
-            sum(one.effective for one, _ in self._windows),
-        )
-        fitted = _fit_affine(self.affine, evidence.draws, evidence.slopes)
-        self.affine = held_to_core(self.affine, fitted, evidence.draws, self._target.potential)
-        return evidence
 
-    def richer_frames(self, evidence: Evidence, present: Frame, rotate: bool) -> dict[str, Frame]:
-        """Return the frames for heavy coordinates, their blocks and a funnel, if any shows."""
-        draws, frames = evidence.draws, dict[str, Frame | None]()
-        marginals = fit_marginals(draws, evidence.effective)
-        if marginals.gains.any():
-            frames["axes"] = bent_frame(evidence, [], marginals)
-            blocks = find_blocks(draws, marginals, evidence.effective)
-            # One block of all coordinates is what the affine frame has already.
-            if blocks and len(blocks[0]) < draws.shape[1]:
-                frames["blocks"] = bent_frame(evidence, blocks, marginals)
-        heavy = heavy_coordinates(marginals)
-        if rotate and 1 < heavy.size <= _MOST_ROTATED:
-            with suppress(np.linalg.LinAlgError):
-                self._rotation = fit_rotation(draws, heavy, self._rotation)
-                frames["rotated"] = bent_frame(evidence, [], rotation=self._rotation)
-        if draws.shape[1] > 1:
-            window = self._windows[-1][0]
-            self._probes = probe(self._target, present, window, self._probes, self._rng)
-            funnel = better(present.funnel, fit_funnel(self._probes), draws)
-            if funnel.children.size:
-                frames["funnel"] = bent_frame(evidence, [], funnel=funnel)
-        return {kind: frame for kind, frame in frames.items() if frame}
+class FrameKind(NamedTuple):
+    """One row of ``FRAME_KINDS``."""
+
+    #: It takes the situation and what it has kept from its last call, which is None at first. It
+    #: returns the frame, or None if the draws do not call for one, and what to keep. That must
+    #: consist of arrays, numbers and named tuples of them, since it is part of the run's state.
+    fit: Callable[[Situation, Any], tuple[Frame | None, Any]]
+    #: Whether it treats each coordinate by itself. Where such a frame does well, no rotation helps.
+    by_coordinate: bool = False
 
 
 def bent_frame(
-    evidence: Evidence,
-    blocks: Blocks,
-    marginals: Marginals | None = None,
+    situation: Situation,
+    blocks: Blocks = (),
     funnel: Funnel = NO_FUNNEL,
     rotation: Rotation = NO_ROTATION,
 ) -> Frame | None:
-    """Return the frame with a substitution for each block and other coordinate, if one fits."""
+    """Return a whole frame with these parts, or None if the draws leave a width undefined.
+
+    The bend gets a substitution for each block, and for each coordinate that is in none.
+    """
+    settings = situation.settings
+    evidence = situation.evidence
     u = funnel.undo(rotation.undo(evidence.draws))[0]
-    marginals = marginals or fit_marginals(u, evidence.effective)
+    if u is evidence.draws:
+        marginals = situation.marginals
+    else:
+        marginals = fit_marginals(u, evidence.effective, settings.fits)
     if not (np.isfinite(marginals.scales) & (marginals.scales > 0)).all():
         return None
     try:
-        outer = Frame(identity(u.shape[1]), fit_bend(u, marginals, blocks), funnel, rotation)
+        bend = fit_bend(u, marginals, blocks, settings.fits)
     except np.linalg.LinAlgError:
         return None
-    v = outer.bend.undo(u)[0]
-    slopes = None if evidence.slopes is None else outer.gradients(v, evidence.slopes)
-    return outer._replace(affine=_fit_affine(outer.affine, v, slopes))
+    outer = Frame(identity(u.shape[1]), bend, funnel, rotation)
+    v = bend.undo(u)[0]
+    gradients = None if evidence.gradients is None else outer.gradients(v, evidence.gradients)
+    return outer._replace(affine=fit_affine(settings, outer.affine, v, gradients))
 
 
-def _fit_affine(start: Affine, draws: Array, slopes: Array | None) -> Affine:
-    """Return the affine map. If a chain stood still or ran away, that is the one to start from."""
-    if not np.ptp(draws, axis=0).all():
-        return start
-    with suppress(np.linalg.LinAlgError):
-        new = (
-            fit_to_draws(start, draws) if slopes is None else fit_to_gradients(start, draws, slopes)
-        )
-        if np.isfinite(new.log_volume() + new.whiten(draws[-1]).sum()):
-            return new
-    return start if slopes is None else _fit_affine(start, draws, None)
+def _fit_axes(situation: Situation, _: None) -> tuple[Frame | None, None]:
+    """Give each coordinate its own tails and skew, if any of them gains by it."""
+    if not situation.marginals.gains.any():
+        return None, None
+    return bent_frame(situation), None
+
+
+def _fit_blocks(situation: Situation, _: None) -> tuple[Frame | None, None]:
+    """Give one radius to each group of coordinates that are large together."""
+    if not situation.marginals.gains.any():
+        return None, None
+    evidence = situation.evidence
+    blocks = find_blocks(
+        evidence.draws, situation.marginals, evidence.effective, situation.settings.fits
+    )
+    # One block of all coordinates is what the affine frame has already.
+    if not blocks or len(blocks[0]) == evidence.draws.shape[1]:
+        return None, None
+    return bent_frame(situation, blocks), None
+
+
+def _fit_rotated(situation: Situation, last: Rotation | None) -> tuple[Frame | None, Any]:
+    """Find heavy axes at an angle to the coordinates. That is slow, so it is done only at need."""
+    settings = situation.settings
+    favoured = FRAME_KINDS.get(situation.favoured)
+    if favoured and favoured.by_coordinate and situation.spread <= settings.fits.poor_spread:
+        return None, last
+    heavy = heavy_coordinates(situation.marginals, settings.fits)
+    if not 1 < heavy.size <= settings.most_rotated:
+        return None, last
+    try:
+        rotation = fit_rotation(situation.evidence.draws, heavy, last or NO_ROTATION, settings.fits)
+        return bent_frame(situation, rotation=rotation), rotation
+    except np.linalg.LinAlgError:
+        return None, last
+
+
+def _fit_funnel(situation: Situation, earlier: Probes | None) -> tuple[Frame | None, Any]:
+    """Put coordinates whose widths others set into their non-centred form."""
+    draws = situation.evidence.draws
+    settings = situation.settings.fits
+    if draws.shape[1] == 1:
+        return None, None
+    probes = probe(
+        situation.target, situation.frame, situation.window, earlier, situation.rng, settings
+    )
+    funnel = better(situation.frame.funnel, fit_funnel(probes, settings), draws)
+    if not funnel.children.size:
+        return None, probes
+    return bent_frame(situation, funnel=funnel), probes
+
+
+#: A later kind is taken only if it fits clearly better than all before it.
+FRAME_KINDS = {
+    "axes": FrameKind(_fit_axes, by_coordinate=True),
+    "blocks": FrameKind(_fit_blocks),
+    "rotated": FrameKind(_fit_rotated),
+    "funnel": FrameKind(_fit_funnel, by_coordinate=True),
+}
+
+
+def fit_frames(situation: Situation, memory: Memory) -> tuple[dict[str, Frame], Memory]:
+    """Return a frame of each kind that the situation calls for."""
+    settings = situation.settings
+    frames = {PLAINEST: Frame(memory.ellipse)}
+    if settings.blocks is not None:
+        given = bent_frame(situation, settings.blocks) if settings.blocks else None
+        return (frames if given is None else {GIVEN: given}), memory
+    is_round = situation.spread <= settings.round_spread and situation.favoured == PLAINEST
+    if is_round or not situation.in_bulk:
+        return frames, memory
+    kept = dict(memory.kept)
+    for name, kind in FRAME_KINDS.items():
+        if name in settings.skipped_frames:
+            continue
+        frame, kept[name] = kind.fit(situation, kept.get(name))
+        if frame is not None:
+            frames[name] = frame
+    return frames, replace(memory, kept=kept)

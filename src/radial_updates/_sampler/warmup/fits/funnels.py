@@ -14,7 +14,7 @@ from radial_updates._sampler.warmup.fits.parents import (
     standardised,
 )
 from radial_updates._sampler.warmup.fits.probes import Probes
-from radial_updates._sampler.warmup.fits.settings import DEFAULT, FitSettings
+from radial_updates._sampler.warmup.fits.settings import FitSettings
 from radial_updates._types import Array, Numeric
 
 #: A coefficient below this is one that the ridge regression has taken to zero.
@@ -37,7 +37,7 @@ def _loss(funnel: Funnel, draws: Array) -> float:
     return float(np.log(u.std(axis=0)).sum() + log_volume.mean())
 
 
-def fit_funnel(probes: Probes, settings: FitSettings = DEFAULT) -> Funnel:
+def fit_funnel(probes: Probes, settings: FitSettings) -> Funnel:
     """Return the non-centred form of the coordinates whose precision is floor + exp(linear)."""
     z = standardised(probes.points)
     children = _find_children(z, probes, settings)

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import chdtri, fdtri, ndtr
 
 from radial_updates._sampler.core.bend import block_volume, contraction, expansion, skewed, unskewed
-from radial_updates._sampler.warmup.fits.settings import DEFAULT, FitSettings
+from radial_updates._sampler.warmup.fits.settings import FitSettings
 from radial_updates._types import Array
 
 #: The quadrature rule for a mean over the draws. Its nodes are the quantiles at evenly spaced
@@ -49,7 +49,7 @@ class _Shapes(NamedTuple):
     scores: Array
 
 
-def fit_marginals(draws: Array, effective: float, settings: FitSettings = DEFAULT) -> Marginals:
+def fit_marginals(draws: Array, effective: float, settings: FitSettings) -> Marginals:
     """Fit x = c + s sign(w) sqrt(expm1(h w^2) / h), w = skewed(v, g), to each column.
 
     ``effective`` is the effective sample size of the draws.

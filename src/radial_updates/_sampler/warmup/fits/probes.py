@@ -10,7 +10,7 @@ import numpy as np
 
 from radial_updates._sampler.chains.target import Target
 from radial_updates._sampler.core.frame import Frame
-from radial_updates._sampler.warmup.fits.settings import DEFAULT, FitSettings
+from radial_updates._sampler.warmup.fits.settings import FitSettings
 from radial_updates._sampler.warmup.window import Window
 from radial_updates._types import Array, Numeric
 
@@ -32,7 +32,7 @@ def probe(
     window: Window,
     earlier: Probes | None,
     rng: np.random.Generator,
-    settings: FitSettings = DEFAULT,
+    settings: FitSettings,
 ) -> Probes:
     """Return new probes of the window's draws, after the latest of the earlier ones."""
     draws = window.draws

@@ -173,6 +173,3 @@ class FitSettings:
     #: A richer frame costs time, so it must gain this much in ln(cost) to be taken. It must lose as
     #: much to be given up, so that the choice does not flip from window to window.
     worthwhile_gain: float = 0.01
-
-
-DEFAULT = FitSettings()

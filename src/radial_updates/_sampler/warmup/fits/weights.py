@@ -12,10 +12,9 @@ import numpy as np
 from radial_updates._sampler.core.affine import log_norm
 from radial_updates._sampler.core.frame import Frame
 from radial_updates._sampler.core.plan import RadiusLaw, log_proposal, radius_quantile
-from radial_updates._sampler.warmup.fits.settings import DEFAULT, FitSettings
+from radial_updates._sampler.warmup.fits.settings import FitSettings
 from radial_updates._types import Array
 
-POOR = DEFAULT.poor_spread
 #: It stands in for a log weight that is not a number. It loses any comparison, and can be squared.
 _HUGE = 1e100
 #: The step of the finite differences by the parameters of a law, which are all of order 1.
@@ -35,7 +34,7 @@ class Fit(NamedTuple):
         return np.nan_to_num(log_weights - log_weights.mean(), nan=_HUGE)
 
 
-def with_law(frame: Frame, draws: Array, values: Array, settings: FitSettings = DEFAULT) -> Fit:
+def with_law(frame: Frame, draws: Array, values: Array, settings: FitSettings) -> Fit:
     """Return the frame with the law of ln r that fits the draws and their values of V.
 
     The law first matches three quantiles of ln r. In a good frame V tells more, and refines it.
@@ -98,7 +97,7 @@ def _refinement(
     return changes if spread < settings.good_spread else np.zeros(3)
 
 
-def best_kind(weights: dict[str, Array], present: str, settings: FitSettings = DEFAULT) -> str:
+def best_kind(weights: dict[str, Array], present: str, settings: FitSettings) -> str:
     """Return the kind of frame with the best log weights. They are given from plain to rich.
 
     A richer kind must gain on the best plainer one, but the kind in use need only not lose.
@@ -111,7 +110,7 @@ def best_kind(weights: dict[str, Array], present: str, settings: FitSettings = D
     return best
 
 
-def gain(old: Array, new: Array, settings: FitSettings = DEFAULT) -> float:
+def gain(old: Array, new: Array, settings: FitSettings) -> float:
     """Return ln(old cost / new cost) for two sets of log weights, less its standard error."""
     gains = _log_costs(old, settings) - _log_costs(new, settings)
     return float(np.mean(gains) - np.std(gains) / math.sqrt(len(gains)))

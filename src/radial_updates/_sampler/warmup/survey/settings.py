@@ -154,6 +154,3 @@ class SurveySettings:
     #: The least curvature of a new axis, relative to the coordinates'. A flat direction then
     #: starts at a cautious 10 widths, and the next sweep measures it.
     least_curvature: float = 1e-2
-
-
-DEFAULT = SurveySettings()

@@ -15,7 +15,7 @@ from radial_updates._sampler.core.affine import Affine, diagonal, log_norm
 from radial_updates._sampler.warmup.survey.curvature import principal_axes
 from radial_updates._sampler.warmup.survey.descent import follow_gradient
 from radial_updates._sampler.warmup.survey.lines import far_out, safe_distance
-from radial_updates._sampler.warmup.survey.settings import DEFAULT, SurveySettings
+from radial_updates._sampler.warmup.survey.settings import SurveySettings
 from radial_updates._sampler.warmup.survey.sweeps import nearby_point, sweep
 from radial_updates._types import Array
 
@@ -39,7 +39,7 @@ def survey_all(
     target: Target,
     starts: Array,
     rngs: Sequence[np.random.Generator],
-    settings: SurveySettings = DEFAULT,
+    settings: SurveySettings,
 ) -> list[Survey]:
     """Survey from each start. The first survey leads, and may spare the others their search."""
     leader = survey(target, starts[0], rngs[0], None, settings)
@@ -51,8 +51,8 @@ def survey(
     target: Target,
     start: Array,
     rng: np.random.Generator,
-    leader: Survey | None = None,
-    settings: SurveySettings = DEFAULT,
+    leader: Survey | None,
+    settings: SurveySettings,
 ) -> Survey:
     """Go from a start to the bulk of its basin.
 

@@ -1,0 +1,79 @@
+"""Read a window: how well each frame fits its draws, and whether another window would pay."""
+
+from dataclasses import replace
+
+from radial_updates._sampler.core.kinds import TRAJECTORY
+from radial_updates._sampler.warmup.fits.weights import Fit, best_kind, gain
+from radial_updates._sampler.warmup.moves import choose_moves
+from radial_updates._sampler.warmup.settings import Settings
+from radial_updates._sampler.warmup.state import Assessment, Region
+from radial_updates._sampler.warmup.window import Window, arrival
+
+
+def assess(settings: Settings, region: Region, window: Window) -> tuple[Region, Assessment]:
+    """Weigh the new draws in every frame, none of which has seen them, and choose the moves."""
+    draws = window.draws
+    values = window.values.ravel()
+    weights = {kind: fit.log_weights(draws, values) for kind, fit in region.fits.items()}
+    used = weights[region.kind]
+    kept_steps = window.values.shape[1]
+    first = arrival(window.values, draws.shape[1], settings.windows)
+    assessment = Assessment(
+        kind=region.kind,
+        favoured=best_kind(weights, region.kind, settings.fits),
+        spreads={kind: float(one.std()) for kind, one in weights.items()},
+        falling=first > settings.windows.last_share * kept_steps,
+    )
+    if region.previous is not None:
+        before = Fit(region.previous.frame, region.previous.law).log_weights(draws, values)
+        region = replace(
+            region, gain=gain(before, used, settings.fits), loss=gain(used, before, settings.fits)
+        )
+    plan = region.plan._replace(step_sizes=window.step_sizes)
+    poor = assessment.spread > settings.fits.poor_spread
+    plan = plan._replace(moves=choose_moves(plan, window, used, poor, settings.moves))
+    cost = max(window.evaluations[TRAJECTORY], settings.first_steps)
+    region = replace(
+        region,
+        plan=plan,
+        # A window that was thinned shows only a part of what the chains have seen.
+        seen=region.seen + window.effective * window.steps / kept_steps,
+        trajectories=settings.first_steps / cost,
+        restart=None,
+    )
+    return region, assessment
+
+
+def settled(
+    settings: Settings, region: Region, assessment: Assessment, next_steps: int
+) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """Return the reasons for a further window of that many steps, and the reasons against it."""
+    objections = []
+    passed = []
+    if assessment.favoured == region.kind:
+        passed.append("no other kind of frame fits clearly better")
+    else:
+        objections.append(f"the frame '{assessment.favoured}' fits better")
+
+    change = max(region.gain, region.loss)
+    price = next_steps * len(region.chains) / settings.run_draws
+    comparison = (
+        f"the last fit changed the cost of an effective draw by {max(change, 0):.1%} beyond its "
+        f"noise, and the next window would add {price:.1%} to a default run"
+    )
+    if change < price:
+        passed.append(comparison)
+    elif change == float("inf"):
+        objections.append("there is no earlier fit to compare this one with")
+    else:
+        objections.append(comparison)
+
+    needed = settings.enough_draws * min(assessment.spread, settings.fits.poor_spread)
+    draws = f"{region.seen:.0f} effective draws have been seen, and this spread needs {needed:.0f}"
+    (passed if region.seen > needed else objections).append(draws)
+
+    if assessment.falling:
+        objections.append("V is still falling, so the chains have not reached the bulk")
+    if region.barrier:
+        objections.append("there is mass behind a barrier, whose weight takes long to learn")
+    return tuple(objections), tuple(passed)
