@@ -28,6 +28,7 @@ def test_a_step_far_out_does_not_overflow():
 @pytest.mark.parametrize("radial", [False, True])
 def test_both_samplers_find_the_mean_square_in_three_dimensions(radial):
     p = {"dim": 3, "replicas": 8, "warmup": 50, "draws": 600, "local_step": 1.0}
-    estimate = gamma_method(np.exp(2 * sample(1, "r^2/2", radial, p)[0]))
+    p["potentials"] = {"light": "r^2/2"}
+    estimate = gamma_method(np.exp(2 * sample(1, "light", radial, p)[0]))
     exact, flat = (5 * math.e**2 - 1) / (math.e**2 - 1), 3
     assert abs(estimate.mean - exact) < 4 * estimate.error < exact - flat

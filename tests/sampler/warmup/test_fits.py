@@ -77,7 +77,9 @@ def test_noise_does_not_spoil_a_frame_that_is_right():
 def test_the_centre_stays_in_a_narrow_core(nu, shift, kept):
     law, old = student(100, nu, centre=0), identity(100)
     draws = law.draw(np.random.default_rng(1), 200)
-    frame = held_to_core(old, old._replace(centre=np.full(100, shift)), draws, law.potential)
+    frame = held_to_core(
+        old, old._replace(centre=np.full(100, shift)), draws, law.potential, SETTINGS.fits
+    )
     assert (frame.centre == 0).all() == kept
 
 

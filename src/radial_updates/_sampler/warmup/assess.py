@@ -50,16 +50,20 @@ def settled(
     """Return the reasons for a further window of that many steps, and the reasons against it."""
     objections = []
     passed = []
-    if assessment.favoured == region.kind:
+    if len(assessment.spreads) == 1:
+        passed.append("no other kind of frame was fitted")
+    elif assessment.favoured == region.kind:
         passed.append("no other kind of frame fits clearly better")
     else:
         objections.append(f"the frame '{assessment.favoured}' fits better")
 
     change = max(region.gain, region.loss)
     price = next_steps * len(region.chains) / settings.run_draws
+    way = "lowered" if region.gain >= region.loss else "raised"
     comparison = (
-        f"the last fit changed the cost of an effective draw by {max(change, 0):.1%} beyond its "
-        f"noise, and the next window would add {price:.1%} to a default run"
+        f"beyond its noise, the last fit {way} the cost of an effective draw by "
+        f"{max(change, 0):.1%}, which is {'less' if change < price else 'more'} than the "
+        f"{price:.1%} of a default run that the next window costs"
     )
     if change < price:
         passed.append(comparison)
@@ -69,8 +73,14 @@ def settled(
         objections.append(comparison)
 
     needed = settings.enough_draws * min(assessment.spread, settings.fits.poor_spread)
-    draws = f"{region.seen:.0f} effective draws have been seen, and this spread needs {needed:.0f}"
-    (passed if region.seen > needed else objections).append(draws)
+    draws = (
+        f"{region.seen:.0f} effective draws have been seen, and a spread of "
+        f"{assessment.spread:.2g} needs {needed:.0f} (none needs over {settings.enough_draws})"
+    )
+    if region.seen > needed:
+        passed.append(draws)
+    else:
+        objections.append(draws)
 
     if assessment.falling:
         objections.append("V is still falling, so the chains have not reached the bulk")

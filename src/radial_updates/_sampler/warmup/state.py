@@ -104,8 +104,7 @@ class Decision:
             lines.append(f"    Spread of ln(p/q) in each frame, where 0 is perfect: {spreads}.")
             lines += [f"    Settled: {reason}." for reason in verdict.passed]
             lines += [f"    Not settled: {reason}." for reason in verdict.objections]
-            if verdict.action:
-                lines.append(f"    Next: {verdict.action}.")
+            lines.append(f"    Next: {verdict.action}.")
         if self.ending:
             lines.append(f"  Warm-up ends, since {self.ending}.")
         return "\n".join(lines)

@@ -73,11 +73,11 @@ def step(
     if not any(objections for objections, _ in tests):
         ending = "a further window would cost more than it promises to gain"
     elif not left:
-        ending = "it has taken all the steps that `warmup` allows"
+        ending = "it has taken all the steps that `warmup` allows, though it is not settled"
     regions = []
     verdicts = []
     for (region, assessment, window), (objections, passed) in zip(assessed, tests, strict=True):
-        action = ""
+        action = f"the chains sample without a further fit, and stay in '{region.kind}'"
         if not ending:
             region, action = _next_region(settings, region, assessment, window, target, rng)
         regions.append(region)

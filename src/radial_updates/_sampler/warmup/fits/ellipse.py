@@ -21,18 +21,23 @@ def fit_to_draws(frame: Affine, draws: Array, settings: FitSettings) -> Affine:
 
 
 def held_to_core(
-    old: Affine, new: Affine, draws: Array, potential: Callable[[Array], float]
+    old: Affine,
+    new: Affine,
+    draws: Array,
+    potential: Callable[[Array], float],
+    settings: FitSettings,
 ) -> Affine:
     """Return the new frame, but about the old centre if the new one has left a narrow core.
 
     Where radii span orders of magnitude, draws from far out move the centre by more than the core
     is wide. No radial step would lead into the core again, and no draw would show that.
     """
-    inner, outer = np.sort(log_norm(new.whiten(draws)))[[len(draws) // 4, -1 - len(draws) // 4]]
-    if (
-        outer - inner > 1.5
-        and potential(new.centre) > potential(old.centre) + 3 + old.centre.size / 4
-    ):
+    quarter = len(draws) // 4
+    inner, outer = np.sort(log_norm(new.whiten(draws)))[[quarter, -1 - quarter]]
+    if not outer - inner > settings.wide_log_radii:
+        return new
+    allowed_rise = settings.core_rise + settings.core_rise_per_dim * old.centre.size
+    if potential(new.centre) > potential(old.centre) + allowed_rise:
         return new._replace(centre=old.centre)
     return new
 

@@ -70,7 +70,7 @@ def take_in(
         effective=sum(one.effective for one in stretches),
     )
     ellipse = fit_affine(settings, memory.ellipse, evidence.draws, evidence.gradients)
-    ellipse = held_to_core(memory.ellipse, ellipse, evidence.draws, target.potential)
+    ellipse = held_to_core(memory.ellipse, ellipse, evidence.draws, target.potential, settings.fits)
     return replace(memory, ellipse=ellipse, last=stretches[-1]), evidence
 
 

@@ -18,6 +18,13 @@ class FitSettings:
     #: It is small enough to lie inside a heavy-tailed law, yet no single draw dominates it.
     #: fisher.py uses it too.
     core_share: float = 0.1
+    #: Radii span orders of magnitude if their quartiles are this far apart in ln r. A Cauchy law in
+    #: many dimensions has 1.3, and its centre needs no such care.
+    wide_log_radii: float = 1.5
+    #: A centre has left the core if V has risen there by this, plus so much for each coordinate.
+    #: That is half of the d/2 by which a typical point of a normal core lies above its mode.
+    core_rise: float = 3.0
+    core_rise_per_dim: float = 0.25
     #: The search for the centre starts from the median of at most so many draws. That is close
     #: enough for a start, and keeps the sorting cheap.
     median_draws: int = 100
