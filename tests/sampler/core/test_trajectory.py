@@ -7,7 +7,6 @@ from radial_updates._sampler.chains.kernel import batch_for
 from radial_updates._sampler.core.kinds import TRAJECTORY
 from radial_updates._sampler.core.state import empty_work
 from radial_updates._sampler.core.trajectory import (
-    holds,
     integrate,
     kinetic,
     launch,
@@ -32,7 +31,7 @@ def flow(law, start, duration, steps):
     with kernel.model.watching(), batch_for(kernel.model, chains, 1) as batch:
         launch(plan, now, work, 0, normal, duration, steps)
         integrate(batch, plan, work, moves)
-        held = reversible = holds(momentum, trajectory)
+        held = reversible = not trajectory.diverged
         if refined := not held:
             held, reversible = refine(batch, plan, now, work, moves, 0, normal, duration, steps)
         log_radius = log_radius_at(plan, trajectory.radial_position, 3)

@@ -21,7 +21,6 @@ from radial_updates._sampler.core.state import (
     Work,
 )
 from radial_updates._sampler.core.trajectory import (
-    holds,
     integrate,
     kinetic,
     launch,
@@ -109,7 +108,7 @@ def trajectory_moves(
     integrate(batch, plan, work, moves)
     for chain in range(len(moves)):
         trajectory = work.trajectories[chain]
-        trajectory.refined = not holds(work.momentum[chain], trajectory)
+        trajectory.refined = trajectory.diverged
         if not trajectory.refined:
             continue
         duration, steps = _duration_and_steps(plan, moves[chain].step, uniform[chain, UNIFORM], dim)

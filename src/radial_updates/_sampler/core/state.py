@@ -58,6 +58,7 @@ TRAJECTORY_STATE = record(
     radial_position=float,
     radial_momentum=float,
     kicks=int,  # those that are still to come
+    diverged=int,  # whether its kinetic energy has been too high anywhere
     refined=int,  # whether it has needed finer steps
     fenced=int,  # whether it has met the fence
 )

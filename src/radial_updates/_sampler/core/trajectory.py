@@ -47,9 +47,24 @@ def kinetic(momentum: Array, trajectory: Record) -> float:
 
 
 @inner
-def holds(momentum: Array, trajectory: Record) -> bool:
-    """Tell whether a trajectory is short of a divergence."""
-    return kinetic(momentum, trajectory) < _DIVERGENT + momentum.size
+def watch(momentum: Array, trajectory: Record) -> None:
+    """End a trajectory as divergent if its kinetic energy is too high.
+
+    This is done at both ends and on both sides of every kick. The reverse trajectory has the same
+    energies at those places, so it diverges exactly if this one does.
+    """
+    if not kinetic(momentum, trajectory) < _DIVERGENT + momentum.size:
+        trajectory.diverged = True
+        trajectory.kicks = 0
+
+
+@inner
+def _set_out(direction: Array, momentum: Array, trajectory: Record) -> None:
+    """Go from the start to the place of the first kick."""
+    trajectory.diverged = False
+    watch(momentum, trajectory)
+    drift(direction, momentum, trajectory, trajectory.step / 2)
+    watch(momentum, trajectory)
 
 
 @inner
@@ -91,7 +106,7 @@ def launch(
     assign(direction, 1.0, now.direction[chain])
     assign(momentum, 1.0, normal)
     add(momentum, -trajectory.radial_momentum, direction)
-    drift(direction, momentum, trajectory, trajectory.step / 2)
+    _set_out(direction, momentum, trajectory)
 
 
 @inner
@@ -137,9 +152,9 @@ def integrate(batch: Batch, plan: Plan, work: Work, moves: Records) -> None:
             missed = radial_gradient - dim * trajectory.radial_position
             trajectory.radial_momentum -= step * missed
             trajectory.kicks -= 1
+            watch(momentum, trajectory)
             drift(direction, momentum, trajectory, step if trajectory.kicks else step / 2)
-            if not holds(momentum, trajectory):
-                trajectory.kicks = 0
+            watch(momentum, trajectory)
 
 
 @inner
@@ -163,7 +178,7 @@ def refine(
     direction = work.new.direction[chain]
     momentum = work.momentum[chain]
     level = 0
-    while not holds(momentum, trajectory):
+    while trajectory.diverged:
         level += 1
         if level == _LEVELS or steps * _REFINEMENT**level > plan.most_steps:
             return False, False
@@ -179,9 +194,9 @@ def refine(
         trajectory.step = duration / trajectory.kicks
         trajectory.radial_momentum = -end_momentum
         assign(momentum, -1.0, momentum)
-        drift(direction, momentum, trajectory, trajectory.step / 2)
+        _set_out(direction, momentum, trajectory)
         integrate(batch, plan, work, moves)
-        reversible = reversible and not holds(momentum, trajectory)
+        reversible = reversible and trajectory.diverged != 0
         trajectory.radial_position = end_position
         trajectory.radial_momentum = end_momentum
         assign(direction, 1.0, work.scratch[1])

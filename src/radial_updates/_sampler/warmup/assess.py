@@ -5,8 +5,8 @@ from dataclasses import replace
 from radial_updates._sampler.core.kinds import TRAJECTORY
 from radial_updates._sampler.warmup.fits.weights import Fit, best_kind, gain
 from radial_updates._sampler.warmup.moves import choose_moves
+from radial_updates._sampler.warmup.region import Assessment, Region
 from radial_updates._sampler.warmup.settings import Settings
-from radial_updates._sampler.warmup.state import Assessment, Region
 from radial_updates._sampler.warmup.window import Window, arrival
 
 

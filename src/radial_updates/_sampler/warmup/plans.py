@@ -17,8 +17,8 @@ from radial_updates._sampler.warmup.fits.frames import PLAINEST, Situation, fit_
 from radial_updates._sampler.warmup.fits.weights import Fit, with_law
 from radial_updates._sampler.warmup.moves import choose_duration
 from radial_updates._sampler.warmup.rays import place_fence
+from radial_updates._sampler.warmup.region import Assessment, Region
 from radial_updates._sampler.warmup.settings import Settings
-from radial_updates._sampler.warmup.state import Assessment, Region
 from radial_updates._sampler.warmup.window import Window
 from radial_updates._types import Array
 

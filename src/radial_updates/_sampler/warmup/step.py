@@ -10,9 +10,10 @@ from radial_updates._sampler.chains.target import Target
 from radial_updates._sampler.core.plan import Plan
 from radial_updates._sampler.warmup.assess import assess, settled
 from radial_updates._sampler.warmup.plans import first_region, refit, sampling_plan, window_plan
+from radial_updates._sampler.warmup.region import Assessment, Region
 from radial_updates._sampler.warmup.regions import grouped, overlapping, separated, way_out
 from radial_updates._sampler.warmup.settings import Settings
-from radial_updates._sampler.warmup.state import Assessment, Decision, Region, Verdict, WarmupState
+from radial_updates._sampler.warmup.state import Decision, Verdict, WarmupState
 from radial_updates._sampler.warmup.survey.survey import Survey
 from radial_updates._sampler.warmup.window import Window
 
