@@ -23,6 +23,7 @@ from radial_updates._sampler.warmup.fits.evidence import Evidence, Memory, fit_a
 from radial_updates._sampler.warmup.fits.funnels import better, fit_funnel
 from radial_updates._sampler.warmup.fits.marginals import Marginals, fit_marginals
 from radial_updates._sampler.warmup.fits.probes import Probes, probe
+from radial_updates._sampler.warmup.fits.profiles import parent_quantiles
 from radial_updates._sampler.warmup.settings import Settings
 from radial_updates._sampler.warmup.window import Window
 
@@ -82,7 +83,10 @@ def bent_frame(
     if u is evidence.draws:
         marginals = situation.marginals
     else:
-        marginals = fit_marginals(u, evidence.effective, settings.fits)
+        measured = None
+        if funnel.children.size:
+            measured = parent_quantiles(situation.target, funnel, u, settings.fits)
+        marginals = fit_marginals(u, evidence.effective, settings.fits, measured)
     if not (np.isfinite(marginals.scales) & (marginals.scales > 0)).all():
         return None
     try:
@@ -141,7 +145,7 @@ def _fit_funnel(situation: Situation, earlier: Probes | None) -> tuple[Frame | N
     probes = probe(
         situation.target, situation.frame, situation.window, earlier, situation.rng, settings
     )
-    funnel = better(situation.frame.funnel, fit_funnel(probes, settings), draws)
+    funnel = better(situation.frame.funnel, fit_funnel(probes, settings), draws, settings)
     if not funnel.children.size:
         return None, probes
     return bent_frame(situation, funnel=funnel), probes

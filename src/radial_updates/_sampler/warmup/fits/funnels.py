@@ -21,14 +21,14 @@ from radial_updates._types import Array, Numeric
 _VANISHED = 1e-6
 
 
-def better(old: Funnel, new: Funnel, draws: Array) -> Funnel:
-    """Return the funnel in which independent normal laws give the draws the higher likelihood.
+def better(old: Funnel, new: Funnel, draws: Array, settings: FitSettings) -> Funnel:
+    """Return the new funnel, unless independent normal laws fit the draws clearly better in the old.
 
     An old one without children always gives way.
     """
     if not old.children.size:
         return new
-    return new if _loss(new, draws) < _loss(old, draws) else old
+    return new if _loss(new, draws) < _loss(old, draws) + settings.old_funnel_lead else old
 
 
 def _loss(funnel: Funnel, draws: Array) -> float:

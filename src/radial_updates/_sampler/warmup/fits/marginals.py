@@ -5,6 +5,7 @@ assumes the best width of the normal law, since the frame's affine map will late
 The tail h and the skew g are those of ``core/bend.py``.
 """
 
+from collections.abc import Mapping
 from functools import cache
 from typing import NamedTuple
 
@@ -18,12 +19,15 @@ from radial_updates._types import Array
 #: The quadrature rule for a mean over the draws. Its nodes are the quantiles at evenly spaced
 #: normal scores, and its weights are the normal density there.
 _SCORES = np.linspace(-3, 3, 19)
-_LEVELS = ndtr(_SCORES)
+LEVELS = ndtr(_SCORES)
 _DENSITIES = np.exp(-(_SCORES**2) / 2)
 _WEIGHTS = _DENSITIES / _DENSITIES.sum()
 #: The places of the median and of the quartiles among the nodes. Their scores are 0 and +-2/3.
 _MEDIAN = 9
 _QUARTILES = [7, 11]
+#: The nodes of the two tails, whose scores lie beyond +-1.
+_LOWER = slice(None, 6)
+_UPPER = slice(-6, None)
 
 #: The degrees of freedom that can be reported, from a nearly normal law to an extremely heavy one.
 _NUS = np.geomspace(100, 0.05, 60)
@@ -49,12 +53,23 @@ class _Shapes(NamedTuple):
     scores: Array
 
 
-def fit_marginals(draws: Array, effective: float, settings: FitSettings) -> Marginals:
+def fit_marginals(
+    draws: Array,
+    effective: float,
+    settings: FitSettings,
+    measured: Mapping[int, Array] | None = None,
+) -> Marginals:
     """Fit x = c + s sign(w) sqrt(expm1(h w^2) / h), w = skewed(v, g), to each column.
 
-    ``effective`` is the effective sample size of the draws.
+    ``effective`` is the effective sample size of the draws. ``measured`` holds quantiles at
+    ``LEVELS`` that V has shown for some columns. They count where they lie beyond the draws' own.
     """
     quantiles = _quantiles(draws)
+    penalty = np.full(len(quantiles), settings.parameter_penalty / effective)
+    for column, shown in (measured or {}).items():
+        quantiles[column, _LOWER] = np.minimum(quantiles[column], shown)[_LOWER]
+        quantiles[column, _UPPER] = np.maximum(quantiles[column], shown)[_UPPER]
+        penalty[column] = min(penalty[column], settings.measured_penalty)
     centre = quantiles[:, _MEDIAN]
     spread = np.diff(quantiles[:, _QUARTILES])[:, 0]
     standardised = (quantiles - centre[:, None]) / spread[:, None]
@@ -62,7 +77,6 @@ def fit_marginals(draws: Array, effective: float, settings: FitSettings) -> Marg
     tail_grid = np.array(settings.tail_grid, float)[:, None]
     skew_grid = np.array(settings.skew_grid, float)[:, None]
     zeros = np.zeros(len(centre))
-    penalty = settings.parameter_penalty / effective
     # The h of the heavier side hardly depends on g, so the two are found in turn.
     best = _best_shapes(standardised, tail_grid, zeros, penalty)
     best = _best_shapes(standardised, best.heavier_tails, skew_grid, penalty)
@@ -82,7 +96,7 @@ def heavier_side_factor(skews: Array) -> Array:
 
 
 def _best_shapes(
-    standardised: Array, heavier_tails: Array, skews: Array, penalty: float
+    standardised: Array, heavier_tails: Array, skews: Array, penalty: Array
 ) -> _Shapes:
     """Return each coordinate's best candidate. Tails and skews broadcast to (candidates, d)."""
     heavier_tails, skews = np.broadcast_arrays(heavier_tails, skews)
@@ -152,5 +166,5 @@ def _student_spreads(size: int) -> Array:
 
 def _quantiles(draws: Array) -> Array:
     """Return a row of quantiles for each column."""
-    ranks = (_LEVELS * len(draws)).astype(int)
+    ranks = (LEVELS * len(draws)).astype(int)
     return np.sort(draws.T)[:, ranks]

@@ -9,7 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from radial_updates._sampler.chains.target import Target
+from radial_updates._sampler.core.affine import identity
 from radial_updates._sampler.core.frame import Frame
+from radial_updates._sampler.core.funnel import Funnel
 from radial_updates._sampler.warmup.fits.settings import FitSettings
 from radial_updates._sampler.warmup.window import Window
 from radial_updates._types import Array, Numeric
@@ -38,7 +40,7 @@ def probe(
     draws = window.draws
     points = _from_all_levels(draws, window.values.ravel(), settings)
     if frame.funnel.children.size:
-        points = _further_out(target, frame, points, rng, settings)
+        points = _further_out(target, frame, points, draws, rng, settings)
 
     steps = settings.probe_step * _interquartile_ranges(draws)
     if target.model.has_gradient:
@@ -63,19 +65,60 @@ def _from_all_levels(draws: Array, values: Array, settings: FitSettings) -> Arra
 
 
 def _further_out(
-    target: Target, frame: Frame, points: Array, rng: np.random.Generator, settings: FitSettings
+    target: Target,
+    frame: Frame,
+    points: Array,
+    draws: Array,
+    rng: np.random.Generator,
+    settings: FitSettings,
 ) -> Array:
     """Return the points, each moved outwards in the frame unless that takes it out of bounds.
 
-    This probes the neck of a known funnel deeper than the chains have been.
+    This probes a known funnel further out than the chains have been. Some of the points go deep
+    into a neck, where the least error in a child's mean is many widths and would trap a chain.
     """
     factors = rng.uniform(1, settings.probe_reach, (len(points), 1))
     y, _ = frame.locate(points)
     further = frame.points(factors * y)
+    deep = _into_necks(frame.funnel, draws, rng, settings)[: len(points)]
+    further[rng.permutation(len(points))[: len(deep)]] = deep
     usable = np.isfinite(further).all(axis=1) & ~target.is_fenced_off(further)
     moved = points.copy()
     moved[usable] = further[usable]
     return moved
+
+
+def _into_necks(
+    funnel: Funnel, draws: Array, rng: np.random.Generator, settings: FitSettings
+) -> Array:
+    """Return a few draws, each with one parent moved into its neck, and the children following.
+
+    The depths do not depend on the frame's tails, which cannot be right until the neck is.
+    """
+    parents, sides = necks(funnel, draws, settings)
+    if not parents.size:
+        return draws[:0]
+    depths = np.array(settings.neck_depths)
+    u, _ = funnel.undo(rng.choice(draws, depths.size))
+    turns = rng.permutation(depths.size) % parents.size
+    columns = draws[:, parents[turns]]
+    offsets = sides[turns] * depths * _interquartile_ranges(columns)
+    u[np.arange(depths.size), parents[turns]] = np.median(columns, axis=0) + offsets
+    return Frame(identity(u.shape[1]), funnel=funnel).points(u)
+
+
+def necks(funnel: Funnel, draws: Array, settings: FitSettings) -> tuple[Numeric, Array]:
+    """Return the parents that change the children's widths most, and the side of each one's neck.
+
+    A side is 1 if the children narrow as the parent grows, and -1 if they widen.
+    """
+    slopes = np.bincount(
+        funnel.parents.ravel(), funnel.coefficients[..., 0].ravel(), draws.shape[1]
+    )
+    effects = np.abs(slopes) * _interquartile_ranges(draws)
+    parents = np.argsort(-effects)[: settings.most_necks]
+    parents = parents[effects[parents] > settings.least_neck_share * effects.max()]
+    return parents, np.sign(slopes[parents])
 
 
 def _interquartile_ranges(draws: Array) -> Array:

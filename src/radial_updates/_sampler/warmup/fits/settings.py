@@ -82,6 +82,20 @@ class FitSettings:
     #: About the relative error of h for one effective draw. The fitted h is raised by its error,
     #: because a chain sticks where the frame's tail is too light.
     tail_error: float = 3.0
+    #: What h or g must add per draw at most, if V has shown the tails. That has no sampling noise,
+    #: so this need only exceed what the coarse grid of a profile adds to a normal law.
+    measured_penalty: float = 0.002
+
+    # The tails of a funnel's parents: profiles.py.
+
+    #: The draws that a parent's axis is followed through. Their profiles differ little in a fair
+    #: frame, and the heaviest of them decides the tail.
+    profiles: int = 4
+    #: The distances from the median at which V is called, in interquartile ranges. They are about a
+    #: standard deviation apart in the bulk, and reach as far as an exponential tail has mass.
+    profile_distances: tuple[float, ...] = (0.6, 1.2, 1.9, 2.8, 4.0, 6.0, 9.0, 13.0)
+    #: A profile ends once ln p has fallen by this, where less than a draw in 1000 lies beyond.
+    profile_depth: float = 7.0
 
     # Blocks and rotated axes: blocks.py.
 
@@ -106,6 +120,15 @@ class FitSettings:
     #: In a known funnel, probes lie up to this many times as far out as the draws. A small error in
     #: a mean is many widths further down the neck, where no draw has been yet.
     probe_reach: float = 1.6
+    #: A quarter of the probes go this far into a neck, in interquartile ranges of the parent. On an
+    #: exponential tail, that is from a window's last draws to beyond those of a whole run.
+    neck_depths: tuple[float, ...] = (2.0, 3.0, 4.0, 5.5, 7.0, 9.0)
+    #: The most necks that are probed and profiled. Few models have more scales that many
+    #: coordinates share, and a profile costs about 50 calls.
+    most_necks: int = 3
+    #: A parent has no neck of its own if it changes the widths by less than this share of what the
+    #: strongest parent does. Most such parents only correct the width of one child.
+    least_neck_share: float = 0.1
     #: The step of the finite differences, as a share of a coordinate's width. It is small enough
     #: to measure the local curvature, and far above the rounding errors.
     probe_step: float = 0.05
@@ -124,6 +147,9 @@ class FitSettings:
     #: The floors of a child's precision to try, as shares of the least precision that was seen.
     #: They reach from almost no data, as in Neal's funnel, to data that set the width in the mouth.
     precision_floors: tuple[float, ...] = (1e-4, 0.3, 0.6, 0.8, 0.9, 0.97, 0.995)
+    #: An old funnel is kept only if it gives a draw a log-likelihood that is higher by this. The
+    #: draws hardly see the neck, where the newer one has been probed more deeply.
+    old_funnel_lead: float = 0.2
     #: An error of a few per cent of a width hardly slows a chain, so it calls for no parent.
     negligible_error: float = 0.02
     #: A child's parents must explain most of the variance of its ln(precision). At most this share
