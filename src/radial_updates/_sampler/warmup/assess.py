@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from radial_updates._sampler.core.kinds import TRAJECTORY
 from radial_updates._sampler.warmup.fits.weights import Fit, best_kind, gain
-from radial_updates._sampler.warmup.moves import choose_moves
+from radial_updates._sampler.warmup.moves import choose_moves, for_a_neck, is_futile
 from radial_updates._sampler.warmup.region import Assessment, Region
 from radial_updates._sampler.warmup.settings import Settings
 from radial_updates._sampler.warmup.window import Window, arrival
@@ -30,8 +30,15 @@ def assess(settings: Settings, region: Region, window: Window) -> tuple[Region, 
             region, gain=gain(before, used, settings.fits), loss=gain(used, before, settings.fits)
         )
     plan = region.plan._replace(step_sizes=window.step_sizes)
+    futile = is_futile(plan, window, settings.moves) and not assessment.falling
+    futile_windows = region.futile_windows + 1 if futile else 0
+    stalled = futile_windows >= settings.stalled_windows and window.steps >= settings.stalled_steps
+    if stalled:
+        plan = plan._replace(most_steps=min(plan.most_steps, settings.moves.usual_evaluations))
     poor = assessment.spread > settings.fits.poor_spread
-    plan = plan._replace(moves=choose_moves(plan, window, used, poor, settings.moves))
+    has_neck = plan.frame.funnel.children.size > 0 and assessment.spread > settings.round_spread
+    choice = for_a_neck(settings.moves) if has_neck and window.moves[TRAJECTORY] else settings.moves
+    plan = plan._replace(moves=choose_moves(plan, window, used, poor, choice))
     cost = max(window.evaluations[TRAJECTORY], settings.first_steps)
     region = replace(
         region,
@@ -39,6 +46,8 @@ def assess(settings: Settings, region: Region, window: Window) -> tuple[Region, 
         # A window that was thinned shows only a part of what the chains have seen.
         seen=region.seen + window.effective * window.steps / kept_steps,
         trajectories=settings.first_steps / cost,
+        futile_windows=futile_windows,
+        stalled=stalled,
         restart=None,
     )
     return region, assessment
@@ -48,6 +57,8 @@ def settled(
     settings: Settings, region: Region, assessment: Assessment, next_steps: int
 ) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """Return the reasons for a further window of that many steps, and the reasons against it."""
+    if region.stalled:
+        return (), ("whole trajectories hardly move the chains, and no fit has changed that",)
     objections = []
     passed = []
     if len(assessment.spreads) == 1:

@@ -6,7 +6,7 @@ short window seldom shows a chain stuck there. A rate is -ln s, so the rates of 
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -34,6 +34,9 @@ class MoveSettings:
     longest_time: float = 12.0
     #: No draw costs more than this share of the longest trajectory, or the usual evaluations.
     dearest_share: float = 0.25
+    #: Trajectories are futile if an effective draw takes this many whole ones. With one in each
+    #: draw, a default run then misses the 400 effective draws that the checks ask for.
+    futile_trajectories: float = 20.0
     #: So many costs are tried, which then lie about a tenth apart.
     budgets: int = 50
     #: Noise adds about this to the autocorrelation time of independent draws.
@@ -43,6 +46,9 @@ class MoveSettings:
     #: In a poor frame it gets at least this share, since independence proposals then never reach
     #: the places that would speak against them.
     least_local_if_poor: float = 0.2
+    #: Trajectories get at least this share in a funnel that the frame has not made round. Its fit
+    #: is carried far into the neck, and where it errs only they lead in and out again.
+    least_local_in_neck: float = 0.5
     #: A plan with a local move may cost this share more, since that move frees a chain from traps.
     local_bonus: float = 0.1
     #: The shares to try for the radial step. It always stays, since it is what holds in a tail
@@ -94,6 +100,24 @@ def choose_moves(
     moves /= min(np.delete(moves, RADIAL).sum(), 1.0)
     moves[RADIAL] = min(moves[RADIAL], settings.most_radial)
     return moves
+
+
+def for_a_neck(settings: MoveSettings) -> MoveSettings:
+    """Return the settings that allow only mixtures with enough trajectories for a funnel's neck."""
+    shares = [share for share in settings.local_shares if share >= settings.least_local_in_neck]
+    skipped = (*settings.skipped_kinds, SLICE)
+    return replace(settings, local_shares=tuple(shares), skipped_kinds=skipped)
+
+
+def is_futile(plan: Plan, window: Window, settings: MoveSettings) -> bool:
+    """Tell whether the chains mixed slowly although no limit cut their trajectories short.
+
+    Such a trajectory crosses all that the frame shows. What holds the chains back is then of
+    another kind, such as a narrow pass, against which more or longer ones do next to nothing.
+    """
+    is_whole = plan.duration <= plan.most_steps * plan.step_sizes[TRAJECTORY]
+    needed = window.autocorrelation_time * window.moves[TRAJECTORY]
+    return bool(is_whole and needed > settings.futile_trajectories)
 
 
 def _mixtures(window: Window, poor: bool, settings: MoveSettings) -> list[Array]:

@@ -61,8 +61,9 @@ def window_plan(settings: Settings, region: Region, has_gradient: bool) -> Plan:
 
 def sampling_plan(settings: Settings, region: Region) -> Plan:
     """Return the best plan so far, with the latest fence."""
-    plan = _best_plan(settings, region)._replace(fence=region.plan.fence)
-    return _with_far_steps(settings, region, plan)
+    # An earlier plan would not keep to the cost to which a stalled region is held.
+    plan = region.plan if region.stalled else _best_plan(settings, region)
+    return _with_far_steps(settings, region, plan._replace(fence=region.plan.fence))
 
 
 def refit(

@@ -31,6 +31,10 @@ class Region:
     seen: float = 0.0
     #: The trajectories in a draw of the next window.
     trajectories: float = 1.0
+    #: The latest windows in a row in which whole trajectories have hardly moved the chains.
+    futile_windows: int = 0
+    #: Whether that has lasted so long that spending more is given up.
+    stalled: bool = False
     #: A place to which all its chains are moved before the next window.
     restart: Array | None = None
 

@@ -46,6 +46,11 @@ class Settings:
     run_draws: int = 8000
     #: In a poor frame, so many effective draws must have been seen: 8 in each 1 % tail.
     enough_draws: int = 800
+    #: Warm-up gives up after so many futile windows in a row, so that a fit has had its chance in
+    #: between. A draw then gets only the usual evaluations, and the checks will warn.
+    stalled_windows: int = 2
+    #: The last of them must have this many steps, since shorter ones may precede a good frame.
+    stalled_steps: int = 100
 
     # The frames.
 

@@ -13,7 +13,7 @@ from radial_updates._sampler.warmup.fits.parents import (
     fit_widths,
     standardised,
 )
-from radial_updates._sampler.warmup.fits.probes import Probes
+from radial_updates._sampler.warmup.fits.probes import Probes, necks
 from radial_updates._sampler.warmup.fits.settings import FitSettings
 from radial_updates._types import Array, Numeric
 
@@ -22,13 +22,23 @@ _VANISHED = 1e-6
 
 
 def better(old: Funnel, new: Funnel, draws: Array, settings: FitSettings) -> Funnel:
-    """Return the new funnel, unless independent normal laws fit the draws clearly better in the old.
+    """Return the new funnel, unless the old one makes the draws clearly more nearly normal.
 
     An old one without children always gives way.
     """
     if not old.children.size:
         return new
-    return new if _loss(new, draws) < _loss(old, draws) + settings.old_funnel_lead else old
+    # A child that the new fit has lost costs the draws little, but blocks the neck.
+    parents, _ = necks(old, draws, settings)
+    is_complete = _followers(new, parents) >= _followers(old, parents)
+    lead = settings.old_funnel_lead if is_complete else 0.0
+    return new if _loss(new, draws) < _loss(old, draws) + lead else old
+
+
+def _followers(funnel: Funnel, parents: Numeric) -> int:
+    """Return the number of children whose width one of these parents sets."""
+    sets_width = np.isin(funnel.parents, parents) & (funnel.coefficients[..., 0] != 0)
+    return int(sets_width.any(axis=1).sum())
 
 
 def _loss(funnel: Funnel, draws: Array) -> float:

@@ -86,6 +86,7 @@ def fit_marginals(
     tails = best.heavier_tails / heavier_side_factor(best.skews)
     # A chain sticks where the frame's tail is too light, so a doubtful one errs on the heavy side.
     tails = tails * (1 + settings.tail_error / np.sqrt(effective))
+    tails[list(measured or {})] *= settings.measured_tail_margin
     scales = spread / _interquartile_range(tails, best.skews)
     return Marginals(centre, scales, tails, best.skews, gains)
 

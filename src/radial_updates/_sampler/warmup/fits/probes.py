@@ -4,6 +4,7 @@ The gradient and the curvature of V along an axis give that coordinate's conditi
 mean. They have no sampling noise, and are exact if that law is normal.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -39,23 +40,57 @@ def probe(
     """Return new probes of the window's draws, after the latest of the earlier ones."""
     draws = window.draws
     points = _from_all_levels(draws, window.values.ravel(), settings)
-    if frame.funnel.children.size:
-        points = _further_out(target, frame, points, draws, rng, settings)
-
     steps = settings.probe_step * _interquartile_ranges(draws)
-    if target.model.has_gradient:
-        parents = frame.funnel.parents
-        gradients, curvatures = _from_gradients(target, points, steps, parents, rng, settings)
-    else:
-        gradients, curvatures = _from_values(target, points, steps)
 
-    means = points - gradients / curvatures
-    usable = np.isfinite(gradients).all(axis=1)
-    new = Probes(points.T[:, usable], curvatures.T[:, usable], means.T[:, usable])
-    if earlier is None:
-        return new
-    joined = (np.hstack(pair) for pair in zip(earlier, new, strict=True))
+    def measure(rows: Array) -> Probes:
+        if target.model.has_gradient:
+            parents = frame.funnel.parents
+            gradients, curvatures = _from_gradients(target, rows, steps, parents, rng, settings)
+        else:
+            gradients, curvatures = _from_values(target, rows, steps)
+        means = rows - gradients / curvatures
+        return _chosen(Probes(rows.T, curvatures.T, means.T), np.isfinite(gradients).all(axis=1))
+
+    found = [] if earlier is None else [earlier]
+    if frame.funnel.children.size:
+        points = _further_out(target, frame, points, rng, settings)
+        deep = _into_necks(frame.funnel, draws, rng, settings)
+        found += _on_the_ridge(measure, target, frame.funnel.children, deep, settings)
+    found.append(measure(points))
+    joined = (np.hstack(arrays) for arrays in zip(*found, strict=True))
     return Probes(*(array[:, -settings.probes_kept :] for array in joined))
+
+
+def _chosen(probes: Probes, columns: Numeric) -> Probes:
+    return Probes(*(array[:, columns] for array in probes))
+
+
+def _on_the_ridge(
+    measure: Callable[[Array], Probes],
+    target: Target,
+    children: Numeric,
+    points: Array,
+    settings: FitSettings,
+) -> list[Probes]:
+    """Return probes of the points, once Newton steps have taken the children near their means.
+
+    A funnel that is carried far into a neck may miss it. A child's law need not be normal that far
+    from its mean, so a probe there would mislead the fit. Points that do not arrive are left out.
+    """
+    found = []
+    for _ in range(settings.ridge_tries):
+        points = points[np.isfinite(points).all(axis=1) & ~target.is_fenced_off(points)]
+        if not len(points):
+            break
+        probes = measure(points)
+        probes = _chosen(probes, (probes.precisions[children] > 0).all(axis=0))
+        squares = (probes.precisions * (probes.points - probes.means) ** 2)[children]
+        arrived = squares.mean(axis=0) < settings.ridge_widths**2
+        found.append(_chosen(probes, arrived))
+        astray = _chosen(probes, ~arrived)
+        points = astray.points.T.copy()
+        points[:, children] = astray.means[children].T
+    return found
 
 
 def _from_all_levels(draws: Array, values: Array, settings: FitSettings) -> Array:
@@ -65,24 +100,20 @@ def _from_all_levels(draws: Array, values: Array, settings: FitSettings) -> Arra
 
 
 def _further_out(
-    target: Target,
-    frame: Frame,
-    points: Array,
-    draws: Array,
-    rng: np.random.Generator,
-    settings: FitSettings,
+    target: Target, frame: Frame, points: Array, rng: np.random.Generator, settings: FitSettings
 ) -> Array:
     """Return the points, each moved outwards in the frame unless that takes it out of bounds.
 
-    This probes a known funnel further out than the chains have been. Some of the points go deep
-    into a neck, where the least error in a child's mean is many widths and would trap a chain.
+    This probes a known funnel a little further out than the chains have been.
     """
     factors = rng.uniform(1, settings.probe_reach, (len(points), 1))
     y, _ = frame.locate(points)
     further = frame.points(factors * y)
-    deep = _into_necks(frame.funnel, draws, rng, settings)[: len(points)]
-    further[rng.permutation(len(points))[: len(deep)]] = deep
     usable = np.isfinite(further).all(axis=1) & ~target.is_fenced_off(further)
+    # A heavy tail can carry a point so far down a neck that only rounding errors are left to probe.
+    parents, _ = necks(frame.funnel, points, settings)
+    reach = max(settings.neck_depths) * _interquartile_ranges(points[:, parents])
+    usable &= (np.abs(further - np.median(points, axis=0))[:, parents] <= reach).all(axis=1)
     moved = points.copy()
     moved[usable] = further[usable]
     return moved
@@ -93,6 +124,7 @@ def _into_necks(
 ) -> Array:
     """Return a few draws, each with one parent moved into its neck, and the children following.
 
+    There, the least error in a child's mean is many widths, and would trap a chain.
     The depths do not depend on the frame's tails, which cannot be right until the neck is.
     """
     parents, sides = necks(funnel, draws, settings)

@@ -85,6 +85,9 @@ class FitSettings:
     #: What h or g must add per draw at most, if V has shown the tails. That has no sampling noise,
     #: so this need only exceed what the coarse grid of a profile adds to a normal law.
     measured_penalty: float = 0.002
+    #: Such an h is raised by this factor. The likelihood matches the bulk, and leaves the frame too
+    #: thin in the last thousandth of an exponential tail, which a run does visit.
+    measured_tail_margin: float = 1.4
 
     # The tails of a funnel's parents: profiles.py.
 
@@ -116,13 +119,17 @@ class FitSettings:
     #: them than the 12 coefficients of a child's mean, with as many again to test the fit.
     probes_per_window: int = 24
     #: The latest probes that a funnel is fitted to. These are those of two windows.
-    probes_kept: int = 48
+    probes_kept: int = 60
     #: In a known funnel, probes lie up to this many times as far out as the draws. A small error in
     #: a mean is many widths further down the neck, where no draw has been yet.
     probe_reach: float = 1.6
-    #: A quarter of the probes go this far into a neck, in interquartile ranges of the parent. On an
+    #: Further probes go this far into a neck, in interquartile ranges of the parent. On an
     #: exponential tail, that is from a window's last draws to beyond those of a whole run.
     neck_depths: tuple[float, ...] = (2.0, 3.0, 4.0, 5.5, 7.0, 9.0)
+    #: Such a probe counts if the children lie within so many widths of their means, as draws do.
+    ridge_widths: float = 3.0
+    #: It gets so many tries, with a Newton step between them. Two steps suffice where any do.
+    ridge_tries: int = 3
     #: The most necks that are probed and profiled. Few models have more scales that many
     #: coordinates share, and a profile costs about 50 calls.
     most_necks: int = 3
