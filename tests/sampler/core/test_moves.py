@@ -104,8 +104,49 @@ def test_trajectories_of_one_long_step():
     assert drift_of(LAWS["skewed"], "trajectory", step_size=1.0, most_steps=2) < LIMIT
 
 
-def test_refined_trajectories_in_a_funnel():
+def trajectories_in_a_funnel(count, most_steps):
+    """Return exact draws, where one long trajectory takes each, and whether it diverged."""
+    kernel, chains = chains_for(
+        funnel(), "trajectory", count, step_size=1.0, duration=0.7, most_steps=most_steps
+    )
+    before = chains.state.now.x.copy()
+    # All chains of a batch wait while one refines its steps, so small batches are quicker.
+    batches = [chains.take(rows.tolist()) for rows in np.arange(count).reshape(-1, 5)]
+    with kernel.model.watching():
+        draws = [kernel.advance(batch, 1, tuning=False) for batch in batches]
+    after = np.vstack([one.points[:, 0] for one in draws])
+    return before, after, np.hstack([one.diverging[:, 0] for one in draws])
+
+
+def refined_moves(count):
+    """Return the starts and the ends of the trajectories that were refined and then accepted.
+
+    They are those that diverge in a second run, with the same random numbers and no finer steps.
+    """
+    before, after, _ = trajectories_in_a_funnel(count, most_steps=1024)
+    _, unrefined, refined = trajectories_in_a_funnel(count, most_steps=3)
+    np.testing.assert_array_equal(after[~refined], unrefined[~refined])
+    chosen = refined & (after != before).any(axis=1)
+    return before[chosen], after[chosen]
+
+
+def test_refined_trajectories_are_accepted_and_change_no_law():
+    """The reverse of a refined move is refined too, so these moves balance among themselves."""
+    before, after = refined_moves(6000)
+    assert len(before) > 200
+    assert drift(funnel(), before, after) < LIMIT
     assert drift_of(funnel(), "trajectory", step_size=1.0, duration=2.0) < LIMIT
+
+
+def test_a_refined_trajectory_with_no_way_back_is_caught(uncompiled, monkeypatch):
+    refine = moves.refine
+
+    def unchecked(*arguments):
+        held, _ = refine(*arguments)
+        return held, held
+
+    monkeypatch.setattr(moves, "refine", unchecked)
+    assert drift(funnel(), *refined_moves(4000)) > LIMIT
 
 
 def test_steps_are_tuned_in_warm_up_only():
