@@ -13,7 +13,17 @@ from radial_updates import InputError
 from scripts.common.markdown import markdown_table, replace_section
 
 DOCS = Path(__file__).parent.parent / "docs"
-NAMES = ("kernel", "gamma", "analyse", "efficiency", "honesty", "nuts", "hosts", "pipeline")
+NAMES = (
+    "kernel",
+    "gamma",
+    "analyse",
+    "efficiency",
+    "honesty",
+    "modes",
+    "nuts",
+    "hosts",
+    "pipeline",
+)
 OF_DATABASE = ("posteriordb", "ablation")
 PACKAGES = (
     "numpy",

@@ -40,9 +40,10 @@ def test_a_start_at_1e150_comes_home():
     assert bias(law, run.draws) < LIMIT
 
 
-def test_chains_in_different_regions_are_located():
-    text = doubts(wave, [[1, 5], [1, 5], [1, 2]], chains=3, warmup=40, draws=100)[1]
-    assert "The chains sit in different regions: chain 0, 1 near x = [" in text
+def test_a_chain_in_a_far_worse_optimum_is_moved_with_a_word():
+    run = doubts(wave, [[1, 5], [1, 5], [1, 2]], chains=3, warmup=40, draws=100)[0]
+    np.testing.assert_allclose(run.draws[..., 1], 5, atol=0.05)
+    assert "Chain 2 came to a place of little mass" in run.plan
 
 
 @pytest.mark.parametrize(("depth", "warned"), [(60, True), (-10, False)])

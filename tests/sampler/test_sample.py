@@ -103,4 +103,4 @@ def test_one_start_per_chain():
         return (abs(x[0]) - 100) ** 2 + x[1] ** 2
 
     result = sample(two_wells, starts, chains=2, warmup=0, draws=1, seed=1)
-    np.testing.assert_allclose(result.draws[:, 0], starts, atol=10)
+    assert result.plan.count("1 of 2 starts led to it") == 2

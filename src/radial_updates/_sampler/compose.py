@@ -14,6 +14,7 @@ from radial_updates._sampler.chains.composed import ComposedKernel
 from radial_updates._sampler.chains.runner import Pool, Runner
 from radial_updates._sampler.chains.target import Target
 from radial_updates._sampler.checks.gradient import check_gradient
+from radial_updates._sampler.checks.wording import Wording, plain_wording
 from radial_updates._sampler.core.state import Draws
 from radial_updates._sampler.drive import Options, Sampler, drive, generators
 from radial_updates._sampler.model.functions import Gradient, Potential, as_model
@@ -64,7 +65,7 @@ def compose(
     order = [list(steps).index(id(update)) for update in updates]
     kernel = ComposedKernel(model, list(steps.values()), order)
     options = Options(draws=draws, warmup=warmup, seed=seed, pool=pool, progress=progress)
-    return drive(Composition(kernel, checked_names(None, dim)), starts, options)
+    return drive(Composition(kernel, plain_wording(checked_names(None, dim))), starts, options)
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ class Composition(Sampler):
     """The chains take the user's updates from the start, and warm-up only tunes step sizes."""
 
     updates: ComposedKernel
-    names: Sequence[str]
+    wording: Wording
 
     def begin(self, starts: Array, warmup: int, seed: Any) -> RunState:
         target = Target(self.updates.model)
@@ -80,7 +81,7 @@ class Composition(Sampler):
             values = start_values(target, starts)
             if target.model.has_gradient:
                 rng = np.random.default_rng(0)
-                bulk = survey(target, starts[0], rng, None, SurveySettings())
+                bulk = survey(target, starts[0], rng, SurveySettings())
                 check_gradient(target, bulk.x, bulk.frame, rng)
         chains = self.updates.start(starts, values, generators(seed, len(starts)))
         return RunState(chains, target.findings, warmup)

@@ -4,7 +4,6 @@ import sys
 import traceback
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from itertools import takewhile
@@ -18,6 +17,7 @@ from radial_updates._sampler.chains.kernel import Kernel
 from radial_updates._sampler.chains.runner import Pool, Runner, running
 from radial_updates._sampler.chains.target import Target
 from radial_updates._sampler.checks.diagnostics import diagnose
+from radial_updates._sampler.checks.wording import Wording
 from radial_updates._sampler.core.state import Draws, empty_draws
 from radial_updates._sampler.run import Run
 from radial_updates._sampler.run_state import RunState
@@ -38,8 +38,7 @@ class Options:
 class Sampler(ABC):
     """What differs between ``sample`` and ``compose``. It keeps no state of its own."""
 
-    #: The name of each coordinate.
-    names: Sequence[str]
+    wording: Wording
 
     @abstractmethod
     def begin(self, starts: Array, warmup: int, seed: Any) -> RunState:
@@ -63,6 +62,10 @@ class Sampler(ABC):
 
     def describe(self, state: RunState, draws: Draws) -> str:
         """Return the plan in words."""
+        return ""
+
+    def defect(self, state: RunState) -> str:
+        """Return the warning that makes all others pointless, or "" if there is none."""
         return ""
 
     @abstractmethod
@@ -142,10 +145,14 @@ def _first(draws: Draws, count: int) -> Draws:
 
 
 def _judge(sampler: Sampler, state: RunState, draws: Draws, counted: Tally) -> list[str]:
+    if defect := sampler.defect(state):
+        return [defect]
     target = sampler.target(state)
     try:
         with target.model.watching(), sampler.locating(state):
-            return diagnose(draws, target, counted, sampler.names, sampler.doubts(state, draws))
+            return diagnose(
+                draws, target, counted, sampler.wording.names, sampler.doubts(state, draws)
+            )
     except KeyboardInterrupt:
         return ["Interrupted: the draws were not checked."]
 

@@ -12,8 +12,8 @@ from radial_updates._radius.proposals import as_chain_proposal
 from radial_updates._radius.substitutions import Substitution, as_substitution
 from radial_updates._sampler.chains.planned import PlannedKernel
 from radial_updates._sampler.chains.runner import Pool
+from radial_updates._sampler.checks.wording import Wording, plain_wording
 from radial_updates._sampler.drive import Options, drive
-from radial_updates._sampler.model import faults
 from radial_updates._sampler.model.functions import Gradient, Potential, as_model
 from radial_updates._sampler.model.model import Model
 from radial_updates._sampler.run import Run
@@ -52,7 +52,8 @@ def sample(
     Args:
         potential: x -> V(x) = -ln p(x), up to a constant; +inf outside the support. If numba
             has compiled it, it is called with no Python in between, and chains run in threads.
-        x0: A point of shape (dim,) where V is finite, or one per chain, (chains, dim).
+        x0: A point of shape (dim,) where V is finite, or one per chain, (chains, dim). Modes are
+            sought downhill from these, and the draws weigh those that are found.
         gradient: x -> dV/dx, or True if the potential returns (V, dV/dx). Without a gradient,
             slice sampling stands in for HMC.
         vectorized: Whether the functions take rows of x, of shape (n, dim), and return n results.
@@ -95,13 +96,16 @@ def sample_model(
     substitution: str | Substitution | None = None,
     proposal: str = "lifted",
     shown: Callable[[Array], str] | None = None,
+    wording: Wording | None = None,
     by_hand: bool = False,
+    draw_start: Callable[[], Array] | None = None,
     settings: Settings = SETTINGS,
 ) -> Run:
     """Sample any model, from a start for each chain.
 
     Args:
-        shown: x -> the text by which warnings name that point.
+        wording: The words of the warnings, if they are not those for a potential.
+        draw_start: Returns a further random start, where the starts are ours to draw.
         by_hand: Whether a person wrote the gradient, so that it needs a check.
         settings: Warm-up's tuning constants, which only tests and benchmarks change.
     """
@@ -113,11 +117,8 @@ def sample_model(
         fenced=substitution is None,
         blocks=None if given is None else tuple(map(tuple, given)),
     )
-    return drive(SelfTuning(kernel, settings, names, shown or _as_x, by_hand), starts, options)
-
-
-def _as_x(x: Array) -> str:
-    return f"x = {faults.shown(x)}"
+    sampler = SelfTuning(kernel, settings, wording or plain_wording(names), by_hand, draw_start)
+    return drive(sampler, starts, options)
 
 
 def _ergodic(given: str | Substitution | None, proposal: str) -> Substitution:

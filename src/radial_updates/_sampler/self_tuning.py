@@ -1,7 +1,7 @@
 """The sampler behind ``sample`` and the entries: it runs the chains between warm-up's steps."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,20 +12,24 @@ from radial_updates._sampler.chains.chains import Chains, join, tally
 from radial_updates._sampler.chains.planned import PlannedKernel, adopt
 from radial_updates._sampler.chains.runner import Runner
 from radial_updates._sampler.chains.target import Target
+from radial_updates._sampler.checks.defects import defect_warning
 from radial_updates._sampler.checks.gradient import check_gradient
 from radial_updates._sampler.checks.seams import seams
+from radial_updates._sampler.checks.wording import Wording
+from radial_updates._sampler.core.cells import scores
 from radial_updates._sampler.core.state import Draws
 from radial_updates._sampler.drive import Sampler, generators
 from radial_updates._sampler.model.faults import locating
+from radial_updates._sampler.report.modes import mode_doubts
+from radial_updates._sampler.report.plan import describe
 from radial_updates._sampler.run_state import RunState
 from radial_updates._sampler.start import start_values
-from radial_updates._sampler.warmup.regions import other_regions
+from radial_updates._sampler.warmup.first_state import begin, given_up
+from radial_updates._sampler.warmup.modes.search import Search
 from radial_updates._sampler.warmup.settings import Settings
 from radial_updates._sampler.warmup.state import WarmupState
-from radial_updates._sampler.warmup.step import begin, final_plans, next_window, step
-from radial_updates._sampler.warmup.survey.survey import survey_all
-from radial_updates._sampler.warmup.window import run_window
-from radial_updates._sampler.warmup.words import describe
+from radial_updates._sampler.warmup.step import final_plans, next_window, step
+from radial_updates._sampler.warmup.window import Window, run_window
 from radial_updates._types import Array
 
 _LOG = logging.getLogger("radial_updates.warmup")
@@ -38,59 +42,69 @@ class SelfTuning(Sampler):
     #: The kernel, as yet without plans.
     moves: PlannedKernel
     settings: Settings
-    names: Sequence[str]
-    #: x -> the text by which warnings name that point.
-    shown: Callable[[Array], str]
+    wording: Wording
     #: Whether a person wrote the gradient, so that it needs a check.
     by_hand: bool
+    #: Returns a further random start, where the starts are ours to draw.
+    draw_start: Callable[[], Array] | None = None
 
     def begin(self, starts: Array, warmup: int, seed: Any) -> RunState:
         target = Target(self.moves.model)
         rng, *streams = generators(seed, len(starts) + 1)
         with target.model.watching():
-            start_values(target, starts)
-            surveys = survey_all(target, starts, streams, self.settings.survey)
-            if self.by_hand and target.model.has_gradient:
-                check_gradient(target, surveys[0].x, surveys[0].frame, rng)
-            x = np.array([one.x for one in surveys])
-            chains = self.moves.start(x, target.potentials(x), streams)
-            learnt = begin(self.settings, surveys, warmup, target, rng)
-        if not warmup:
+            values = start_values(target, starts)
+            search = Search(target, self.settings, rng, len(starts))
+            search.run(starts, self.draw_start)
+            if search.defect is not None:
+                learnt = given_up(self.settings, search.defect, starts, target, rng)
+            else:
+                if self.by_hand and target.model.has_gradient:
+                    check_gradient(target, search.basins[0].survey.x, search.basins[0].ellipse, rng)
+                learnt = begin(self.settings, search, len(starts), warmup, target, rng)
+        chains = self.moves.start(starts, values, streams)
+        if not learnt.left:
             chains = self._ready(chains, learnt)
-        return RunState(chains, target.findings, warmup, learnt=learnt)
+        return RunState(chains, target.findings, learnt.left, learnt=learnt)
 
     def warm_up(self, runner: Runner, state: RunState) -> RunState:
-        """Run a window in each region, and let ``step`` decide what follows."""
+        """Run a window in each mode, and let ``step`` decide what follows."""
         learnt = _learnt(state)
         target = Target(self.moves.model, state.findings)
         steps, plans = next_window(self.settings, learnt, target.model.has_gradient)
-        parts = []
-        windows = []
+        chains = state.chains
+        spent = state.warmup_evaluations
+        windows: list[Window | None] = []
         with target.model.watching():
-            for region, plan in zip(learnt.regions, plans, strict=True):
-                part = state.chains.take(region.chains)
-                if region.restart is not None:
-                    part.state.now.x[:] = region.restart
-                    part.state.now.at["value"] = target.potential(region.restart)
-                adopt(part, plan)
-                kernel = replace(self.moves, plans=[plan])
-                part, window = run_window(runner, kernel, part, steps, self.settings.windows)
-                parts.append(part)
+            for mode, plan in zip(learnt.modes, plans, strict=True):
+                window = None
+                if plan is not None:
+                    chains.state.now.x[:] = mode.places
+                    chains.state.now.at["value"] = mode.values
+                    adopt(chains, plan)
+                    kernel = replace(self.moves, plans=[plan])
+                    chains, window = run_window(
+                        runner, kernel, chains, steps, self.settings.windows
+                    )
+                    spent += tally(chains, kernel.names).evaluations
                 windows.append(window)
             learnt, decision = step(self.settings, learnt, windows, target)
         _LOG.info("%s", decision)
         runner.bar.update(steps)
-        chains = join(parts)
-        spent = state.warmup_evaluations + tally(chains, self.moves.names).evaluations
         if not learnt.left:
             chains = self._ready(chains, learnt)
         return RunState(chains, state.findings, learnt.left, spent, learnt)
 
     def _ready(self, chains: Chains, learnt: WarmupState) -> Chains:
-        """Return the chains, each with the plan that it is to sample with."""
-        parts = [chains.take(region.chains) for region in learnt.regions]
-        for mode, plan in enumerate(final_plans(self.settings, learnt)):
-            adopt(parts[mode], plan, mode)
+        """Return the chains, each in the mode that its start led to, or else in the heaviest."""
+        plans = final_plans(self.settings, learnt)
+        parts = []
+        for row in range(len(chains.members)):
+            home = next((mode for mode in learnt.modes if row in mode.starts), learnt.modes[0])
+            alone = chains.take([row])
+            alone.state.now.x[:] = home.places[row]
+            alone.state.now.at["value"] = home.values[row]
+            adopt(alone, plans[scores(plans[0].cells, alone.state.now.x).argmax()])
+            parts.append(alone)
         return join(parts)
 
     def kernel(self, state: RunState) -> PlannedKernel:
@@ -100,16 +114,24 @@ class SelfTuning(Sampler):
         return super().target(state).within(*(plan.fence for plan in self.kernel(state).plans))
 
     def locating(self, state: RunState) -> AbstractContextManager[None]:
-        ellipses = [region.memory.ellipse for region in _learnt(state).regions]
+        ellipses = [mode.region.memory.ellipse for mode in _learnt(state).modes]
         return locating(lambda x: min(ellipse.distance(x) for ellipse in ellipses))
 
     def describe(self, state: RunState, draws: Draws) -> str:
-        return describe(_learnt(state), self.kernel(state).plans, draws, self.names)
+        with np.errstate(all="ignore"):
+            return describe(_learnt(state), self.kernel(state).plans, draws, self.wording)
+
+    def defect(self, state: RunState) -> str:
+        defect = _learnt(state).defect
+        return "" if defect is None else defect_warning(*defect, self.wording)
 
     def doubts(self, state: RunState, draws: Draws) -> list[str]:
         target = self.target(state)
-        regions = other_regions(draws, target, self.names, self.shown, self.settings)
-        return [*regions, *seams(draws.points.reshape(-1, len(self.names)), target, self.names)]
+        regions = mode_doubts(_learnt(state), draws, target, self.wording, self.settings)
+        return [
+            *regions,
+            *seams(draws.points.reshape(-1, len(self.wording.names)), target, self.wording.names),
+        ]
 
 
 def _learnt(state: RunState) -> WarmupState:

@@ -31,10 +31,11 @@ def test_a_radius_that_runs_away(potential, gradient):
 
 
 def test_chains_in_different_modes_disagree():
-    starts = [[-50.0, 0.0], [50.0, 0.0]]
-    text = doubts(lambda x: (abs(x[0]) - 50) ** 2 + x[1] ** 2, starts, chains=2, draws=300)[1]
-    assert "The chains disagree" in text
-    assert "R-hat of x[0]" in text
+    starts = [[-50.0], [50.0]]
+    updates = [Radial(0.01)]
+    with pytest.warns(UserWarning) as caught:
+        compose(lambda x: (abs(x[0]) - 50) ** 2, starts, updates, chains=2, draws=300, seed=1)
+    assert any("R-hat of x[0]" in str(one.message) for one in caught)
 
 
 def test_too_few_draws():

@@ -92,7 +92,7 @@ def test_the_survey_finds_place_and_widths_at_any_scale():
     centre, scales = np.array([1e6, -3.0, 0.0]), np.array([1e-3, 1.0, 1e20])
     target = Target(as_model(student(3, 3, centre, scales).potential, None))
     with target.model.watching():
-        x, frame, *_ = survey(target, np.zeros(3), np.random.default_rng(1), None, SETTINGS.survey)
+        x, frame, *_ = survey(target, np.zeros(3), np.random.default_rng(1), SETTINGS.survey)
     assert np.abs((frame.centre - centre) / scales).max() < 1
     assert np.abs((x - centre) / scales).max() < 10
     assert np.abs(np.log(frame.scales / scales)).max() < math.log(5)
@@ -105,9 +105,7 @@ def test_with_a_gradient_the_calls_of_the_survey_hardly_grow_with_the_dimension(
         law = normal(dim, 5.0, scales)
         target = Target(as_model(law.potential, law.gradient))
         with target.model.watching():
-            x, frame, *_ = survey(
-                target, np.zeros(dim), np.random.default_rng(1), None, SETTINGS.survey
-            )
+            x, frame, *_ = survey(target, np.zeros(dim), np.random.default_rng(1), SETTINGS.survey)
         assert np.abs((x - 5) / scales).max() < 10
         assert np.ptp(np.log(frame.scales / scales)) < 0.1
         calls.append(target.findings.evaluations)

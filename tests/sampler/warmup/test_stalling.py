@@ -33,13 +33,13 @@ def test_only_futile_trajectories_end_the_spending(times, step_size, stalls):
     rng = np.random.default_rng(1)
     points = LAW.draw(rng, 800).reshape(4, 200, LAW.dim)
     target = Target(as_model(LAW.potential, LAW.gradient))
-    region = first_region(SETTINGS, (0, 1, 2, 3), identity(LAW.dim), points[:, 0], target, rng)
+    region = first_region(SETTINGS, identity(LAW.dim), points[:, 0], target, rng)
     region = replace(region, plan=region.plan._replace(most_steps=SETTINGS.most_steps))
     step_sizes = by_kind({TRAJECTORY: step_size, RADIAL: 1})
     for time in times:
         window = window_of(LAW, points)._replace(autocorrelation_time=time, step_sizes=step_sizes)
         region, assessment = assess(SETTINGS, region, window)
-    objections, _ = settled(SETTINGS, region, assessment, 320)
+    objections, _ = settled(SETTINGS, region, assessment, 1280)
     plan = sampling_plan(SETTINGS, region)
     assert (not objections) == stalls
     assert (plan.most_steps <= SETTINGS.moves.usual_evaluations) == stalls

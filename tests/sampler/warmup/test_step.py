@@ -12,6 +12,7 @@ from radial_updates._radius.substitutions import SUBSTITUTIONS
 from radial_updates._sampler.chains.planned import PlannedKernel
 from radial_updates._sampler.chains.runner import running
 from radial_updates._sampler.chains.target import Target
+from radial_updates._sampler.checks.wording import plain_wording
 from radial_updates._sampler.core.kinds import INDEPENDENT, RADIAL, SLICE, TRAJECTORY, by_kind
 from radial_updates._sampler.model.functions import as_model
 from radial_updates._sampler.sample import SETTINGS
@@ -28,7 +29,7 @@ def sampler_for(law):
     # A lambda cannot be pickled, so a state that held the model could not be either.
     model = as_model(lambda x: law.potential(x), law.gradient)
     kernel = PlannedKernel(model, SUBSTITUTIONS["exp_sinh"], "lifted")
-    return SelfTuning(kernel, SETTINGS, [f"x{axis}" for axis in range(law.dim)], str, False)
+    return SelfTuning(kernel, SETTINGS, plain_wording(["x"] * law.dim), False)
 
 
 def window_of(law, points):
@@ -72,7 +73,7 @@ def test_exact_draws_of_a_normal_law_end_warm_up_early():
     found, state = decisions(NORMAL, exact_windows(NORMAL, 8))
     assert "cost more than it promises" in found[-1].ending
     assert 1 < len(found) < 6
-    assert (state.left, state.regions[0].kind) == (0, "affine")
+    assert (state.left, state.modes[0].region.kind) == (0, "affine")
 
 
 def test_warm_up_ends_when_its_steps_are_spent():
@@ -86,7 +87,7 @@ def test_warm_up_ends_when_its_steps_are_spent():
 def test_a_richer_frame_is_taken_once_unseen_draws_favour_it(law, kind):
     found, state = decisions(law, exact_windows(law, 3))
     assert f"the frame '{kind}' fits better" in found[-1].verdicts[0].objections
-    assert state.regions[0].kind == kind
+    assert state.modes[0].region.kind == kind
 
 
 def test_windows_stay_short_while_the_potential_falls():

@@ -12,7 +12,7 @@ from radial_updates._sampler.warmup.survey.survey import survey
 def surveyed(potential, gradient, dim, settings):
     target = Target(as_model(potential, gradient))
     with target.model.watching():
-        return survey(target, np.zeros(dim), np.random.default_rng(1), None, settings)
+        return survey(target, np.zeros(dim), np.random.default_rng(1), settings)
 
 
 def test_only_the_hessians_axes_find_the_length_of_an_oblique_valley():

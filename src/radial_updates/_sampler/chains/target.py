@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from radial_updates._sampler.core.affine import Affine
+from radial_updates._sampler.core.cells import ONE_CELL, Cells, scores
 from radial_updates._sampler.core.fence import NO_FENCE, heights
 from radial_updates._sampler.model.model import Model
 from radial_updates._types import Array
@@ -43,6 +44,9 @@ class Target:
     findings: Findings = field(default_factory=Findings)
     #: Checks and searches keep within one of these.
     fences: Sequence[Affine] = (NO_FENCE,)
+    #: ``potentials`` takes V to be +inf outside the cell of this mode.
+    cells: Cells = ONE_CELL
+    mode: int = 0
 
     @property
     def precision(self) -> float:
@@ -51,7 +55,11 @@ class Target:
 
     def within(self, *fences: Affine) -> "Target":
         """Return the same target with these fences. Its calls add to the same findings."""
-        return Target(self.model, self.findings, fences)
+        return replace(self, fences=fences)
+
+    def in_cell(self, cells: Cells, mode: int) -> "Target":
+        """Return the same target with one mode alone, so that rays do not find the others."""
+        return replace(self, cells=cells, mode=mode)
 
     def potential(self, x: Array) -> float:
         """Return V(x)."""
@@ -66,6 +74,8 @@ class Target:
     def potentials(self, points: Array) -> Array:
         """Return V at each row, from one call."""
         finite = np.isfinite(points).all(axis=1)
+        if self.cells.log_volumes.size:
+            finite &= scores(self.cells, points).argmax(axis=1) == self.mode
         values = np.full(len(points), np.inf)
         found = np.empty(int(finite.sum()))
         if found.size:
@@ -82,6 +92,14 @@ class Target:
             self.model.evaluate(np.array(points, order="C"), None, gradients)
             self.findings.evaluations += len(points)
         return gradients
+
+    def potentials_and_gradients(self, points: Array) -> tuple[Array, Array]:
+        """Return V and dV/dx at each row, which must be finite, from one call."""
+        values = np.empty(len(points))
+        gradients = np.full(points.shape, np.nan)
+        self.model.evaluate(np.array(points, order="C"), values, gradients)
+        self.findings.evaluations += self.model.cost_of_both * len(points)
+        return np.where(np.isfinite(values), values, np.inf), gradients
 
     def is_fenced_off(self, points: Array) -> NDArray[np.bool_]:
         """Tell which rows lie beyond all the mass, where a call might hang or fail."""

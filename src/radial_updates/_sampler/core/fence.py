@@ -31,16 +31,22 @@ def stand_in(log_radius: Numeric, log_fence: Numeric) -> Numeric:
 
 
 @inner
+def squared_radius(affine: Affine, x: Array, buffer: Array) -> float:
+    """Return |y|^2 for the y that is mapped to x. The buffer must have the size of x."""
+    for i in range(x.size):
+        buffer[i] = (x[i] - affine.centre[i]) / affine.scales[i]
+    square = dot(buffer, buffer)
+    for k in range(affine.stretches.size):
+        square += (1 / affine.stretches[k] ** 2 - 1) * dot(affine.axes[k], buffer) ** 2
+    return square
+
+
+@inner
 def height(fence: Affine, x: Array, buffer: Array) -> float:
-    """Return S at x. The buffer must have the size of x."""
+    """Return S at x."""
     if fence.centre.size == 0:
         return 0.0
-    for i in range(x.size):
-        buffer[i] = (x[i] - fence.centre[i]) / fence.scales[i]
-    # This is |y|^2, with the stretch along each axis undone.
-    square = dot(buffer, buffer)
-    for k in range(fence.stretches.size):
-        square += (1 / fence.stretches[k] ** 2 - 1) * dot(fence.axes[k], buffer) ** 2
+    square = squared_radius(fence, x, buffer)
     return 0.0 if square <= 1 else stand_in(0.5 * np.log(square), 0.0)
 
 

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from radial_updates._sampler.core.compiler import entry
-from radial_updates._sampler.core.independence import independence_moves, prepare_proposals
+from radial_updates._sampler.core.independence import independence_moves
 from radial_updates._sampler.core.kinds import INDEPENDENT, RADIAL, SLICE, TRAJECTORY
+from radial_updates._sampler.core.metropolis import evaluate
 from radial_updates._sampler.core.moves import radial_moves, slice_moves, trajectory_moves
 from radial_updates._sampler.core.plan import Plan
 from radial_updates._sampler.core.state import Batch, Draws, Noise, Points, State, Work, keep_draw
@@ -26,19 +27,23 @@ class Block(NamedTuple):
     #: The address of the compiled radial step.
     address: int
     tuning: bool
+    #: How far the block has come: the next move, the next proposal and the next draw.
+    position: NDArray[np.int64]
 
 
 @entry
 def advance(batch: Batch, plan: Plan, state: State, work: Work, block: Block, draws: Draws) -> None:
-    """Take the moves of a block, and keep its draws. An error in the model ends the loop."""
+    """Go on with a block, and keep its draws, until it ends or a jump calls for another plan.
+
+    Chains that can jump must come one at a time. An error in the model ends the loop.
+    """
     proposals = block.proposals
     tuning = block.tuning
-    prepare_proposals(
-        batch, plan, work, state.moves[INDEPENDENT], block.kinds, block.noise, proposals
-    )
-    index = 0
-    row = 0
-    for draw in range(block.ends.size):
+    index = block.position[0]
+    row = block.position[1]
+    if index == 0:  # One call serves all proposals of the block.
+        evaluate(batch, proposals, state.moves[INDEPENDENT], work.gradient[:0], 0)
+    for draw in range(block.position[2], block.ends.size):
         while index < block.ends[draw] and not batch.request[STATUS]:
             kind = block.kinds[index]
             normal = block.noise.normal[index]
@@ -57,4 +62,10 @@ def advance(batch: Batch, plan: Plan, state: State, work: Work, block: Block, dr
             elif kind == RADIAL:
                 radial_moves(batch, plan, state, work, moves, uniform, block.address, tuning)
             index += 1
+            if state.now.at[0].mode != plan.mode:
+                block.position[0] = index
+                block.position[1] = row
+                block.position[2] = draw
+                return
         keep_draw(state, draws, draw)
+    block.position[2] = block.ends.size

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from radial_updates._sampler.core.cells import cell_of
 from radial_updates._sampler.core.compiler import inner
 from radial_updates._sampler.core.fence import height
 from radial_updates._sampler.core.frame import place
@@ -53,6 +54,8 @@ def propose(
     point.log_volume = place(plan.frame, np.exp(log_radius), new.direction[row], x, intermediates)
     point.height = height(plan.fence, x, intermediates[0])
     point.wanted = point.height <= limit and abs(log_weight + point.log_volume) < np.inf
+    if point.wanted and plan.cells.log_volumes.size:
+        point.wanted = cell_of(plan.cells, x, intermediates[0]) == plan.mode
 
 
 @inner

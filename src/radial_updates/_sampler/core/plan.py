@@ -6,6 +6,7 @@ import numpy as np
 
 from radial_updates._sampler.core.affine import Affine
 from radial_updates._sampler.core.bend import skewed, unskewed
+from radial_updates._sampler.core.cells import ONE_CELL, Cells
 from radial_updates._sampler.core.compiler import inner
 from radial_updates._sampler.core.frame import Frame
 from radial_updates._types import Array, Numeric
@@ -57,3 +58,9 @@ class Plan(NamedTuple):
     duration: float
     #: A trajectory that would need more steps is shortened, and is not tried with finer ones.
     most_steps: int
+    #: With several modes: the cells of all, and the number of the one that this plan serves.
+    cells: Cells = ONE_CELL
+    mode: int = 0
+    #: ln of the chance that an independence proposal is drawn from this mode, less the constant
+    #: part of the frame's ln|det dx/dy|. Only its differences between modes matter.
+    log_chance: float = 0.0

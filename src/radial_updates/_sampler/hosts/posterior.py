@@ -41,9 +41,9 @@ def posterior(host: Translation, settings: Settings, tuning: Tuning = SETTINGS) 
     kept, terms = _wanted(host, settings.var_names, settings.log_likelihood)
     rng, stream = generators(settings.seed, 2)
     blocks = _spelled_out(settings.blocks, host)
-    starts, spent = find_starts(host, settings.initvals, settings.chains, rng)
+    starts = find_starts(host, settings.initvals, settings.chains, rng)
     report = host.reporter(kept + terms, int(rng.integers(2**31)))
-    example = report(starts[:1])
+    example = report(starts.points[:1])
     host.gaps.clear()
     if host.dims or host.coords:  # Let ArviZ refuse them before the draws are made.
         to_arviz(host, {name: one[None] for name, one in example.items()}, terms, {})
@@ -52,11 +52,12 @@ def posterior(host: Translation, settings: Settings, tuning: Tuning = SETTINGS) 
     shown = partial(as_initvals, host)
     run, loose = sample_confined(
         host.model,
-        starts,
+        starts.points,
         options,
         host.precision,
         blocks=blocks,
         names=names,
+        draw_start=starts.draw,
         shown=shown,
         settings=tuning,
     )
@@ -72,7 +73,7 @@ def posterior(host: Translation, settings: Settings, tuning: Tuning = SETTINGS) 
         plan.append("The model does not compile in 64 bits, so it was computed in 32.")
     data.posterior.attrs.update(
         evaluations=run.evaluations,
-        warmup_evaluations=run.warmup_evaluations + spent,
+        warmup_evaluations=run.warmup_evaluations + sum(starts.attempts),
         plan="\n".join(plan),
         warnings="\n".join([*run.warnings, *doubts]),
     )

@@ -1,6 +1,8 @@
 """Where the chains of a translated model start."""
 
-from typing import Any
+from collections.abc import Callable
+from itertools import cycle
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,10 +15,18 @@ from radial_updates._types import Array
 _JITTER_FACTORS = (*[1.0] * 100, *np.geomspace(0.5, 1e-6, 20), 0.0)
 
 
-def find_starts(
-    host: Translation, initvals: Any, chains: int, rng: np.random.Generator
-) -> tuple[Array, int]:
-    """Return for each chain a point at which V is finite, and the evaluations that this took.
+class Starts(NamedTuple):
+    """A point for each chain at which V is finite, and a way to more of them."""
+
+    points: Array
+    #: Returns a further start, or is None if ``initvals`` leave nothing to chance.
+    draw: Callable[[], Array] | None
+    #: The evaluations that each start has taken so far.
+    attempts: list[int]
+
+
+def find_starts(host: Translation, initvals: Any, chains: int, rng: np.random.Generator) -> Starts:
+    """Return the starts, drawn as the host's own sampler would draw them.
 
     If the gradient is finite at none of a chain's attempts, the model goes on without one.
     """
@@ -27,14 +37,18 @@ def find_starts(
         starters = [host.starter({} if given is None else given) for given in initvals]
     else:
         raise InputError(f"initvals holds {len(initvals)} starts, but there are {chains} chains")
-    starts = []
-    evaluations = 0
-    with host.model.watching():
-        for starter in starters:
-            start, attempts = _find_start(host, starter, rng)
-            starts.append(start)
-            evaluations += attempts
-    return np.array(starts), evaluations
+    in_turn = cycle(starters)
+    attempts = []
+
+    def draw() -> Array:
+        with host.model.watching():
+            start, count = _find_start(host, next(in_turn), rng)
+        attempts.append(count)
+        return start
+
+    points = np.array([draw() for _ in range(chains)])
+    is_random = not np.array_equal(draw(), points[0])
+    return Starts(points, draw if is_random else None, attempts)
 
 
 def _find_start(host: Translation, starter: Starter, rng: np.random.Generator) -> tuple[Array, int]:

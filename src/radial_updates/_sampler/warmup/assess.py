@@ -48,15 +48,14 @@ def assess(settings: Settings, region: Region, window: Window) -> tuple[Region, 
         trajectories=settings.first_steps / cost,
         futile_windows=futile_windows,
         stalled=stalled,
-        restart=None,
     )
     return region, assessment
 
 
 def settled(
-    settings: Settings, region: Region, assessment: Assessment, next_steps: int
+    settings: Settings, region: Region, assessment: Assessment, next_draws: int
 ) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """Return the reasons for a further window of that many steps, and the reasons against it."""
+    """Return the reasons for a further window of that many draws, and the reasons against it."""
     if region.stalled:
         return (), ("whole trajectories hardly move the chains, and no fit has changed that",)
     objections = []
@@ -69,7 +68,7 @@ def settled(
         objections.append(f"the frame '{assessment.favoured}' fits better")
 
     change = max(region.gain, region.loss)
-    price = next_steps * len(region.chains) / settings.run_draws
+    price = next_draws / settings.run_draws
     way = "lowered" if region.gain >= region.loss else "raised"
     comparison = (
         f"beyond its noise, the last fit {way} the cost of an effective draw by "

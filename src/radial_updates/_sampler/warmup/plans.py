@@ -25,7 +25,6 @@ from radial_updates._types import Array
 
 def first_region(
     settings: Settings,
-    chains: tuple[int, ...],
     ellipse: Affine,
     places: Array,
     target: Target,
@@ -45,7 +44,7 @@ def first_region(
         duration=np.pi / 2,
         most_steps=settings.first_steps,
     )
-    return Region(chains, plan, Memory(ellipse), {PLAINEST: fit}, PLAINEST, barrier)
+    return Region(plan, Memory(ellipse), {PLAINEST: fit}, PLAINEST, barrier)
 
 
 def window_plan(settings: Settings, region: Region, has_gradient: bool) -> Plan:

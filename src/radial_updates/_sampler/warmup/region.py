@@ -6,15 +6,12 @@ from dataclasses import dataclass
 from radial_updates._sampler.core.plan import Plan
 from radial_updates._sampler.warmup.fits.evidence import Memory
 from radial_updates._sampler.warmup.fits.weights import Fit
-from radial_updates._types import Array
 
 
 @dataclass(frozen=True)
 class Region:
     """A part of the target that no barrier divides, and what its chains have shown of it."""
 
-    #: The numbers of its chains.
-    chains: tuple[int, ...]
     plan: Plan
     memory: Memory
     #: The latest fit of each kind of frame, and the kind that the plan uses.
@@ -35,8 +32,6 @@ class Region:
     futile_windows: int = 0
     #: Whether that has lasted so long that spending more is given up.
     stalled: bool = False
-    #: A place to which all its chains are moved before the next window.
-    restart: Array | None = None
 
 
 @dataclass(frozen=True)

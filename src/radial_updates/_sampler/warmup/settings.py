@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass, field
 
+from radial_updates._sampler.warmup.defects.settings import DefectSettings
 from radial_updates._sampler.warmup.fits.settings import FitSettings
+from radial_updates._sampler.warmup.modes.settings import ModeSettings
 from radial_updates._sampler.warmup.moves import MoveSettings
 from radial_updates._sampler.warmup.rays import FenceSettings
 from radial_updates._sampler.warmup.survey.settings import SurveySettings
@@ -18,6 +20,8 @@ class Settings:
     fits: FitSettings = field(default_factory=FitSettings)
     moves: MoveSettings = field(default_factory=MoveSettings)
     fence: FenceSettings = field(default_factory=FenceSettings)
+    modes: ModeSettings = field(default_factory=ModeSettings)
+    defects: DefectSettings = field(default_factory=DefectSettings)
 
     # What the user's arguments settle.
 
@@ -92,12 +96,3 @@ class Settings:
     #: The radial steps in a draw where they have to cross barriers, or no fence bounds them. They
     #: then do work that no measurement of a short window shows.
     far_radial: float = 3.0
-
-    # The regions.
-
-    #: A ridge of this height in V is a barrier, which a chain crosses once in hundreds of tries.
-    barrier: float = 5.0
-    #: V is computed at this many points between two places, to look for a barrier.
-    barrier_points: int = 11
-    #: The range of some draws leaves out one in so many on each side, so that no outlier sets it.
-    outlier_one_in: int = 50

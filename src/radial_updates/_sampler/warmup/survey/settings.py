@@ -40,11 +40,23 @@ class SurveySettings:
         *(2.0**power for power in range(-48, -3, 4)),
         *(eighths / 8 for eighths in range(1, 9)),
     )
-    #: So much of the way to the leader's centre must lead downhill. The rest is left out, because
-    #: that centre is only near the minimum.
-    leader_share: float = 0.9
-    #: A rise on that way up to this is no barrier: it changes the density by only a tenth.
-    leader_slack: float = 0.1
+
+    # The descents from many starts: optimiser.py.
+
+    #: The most steps, each at one evaluation. Small models converge in a third of them, and in a
+    #: funnel, where no descent converges, all starts together cost a few per cent of a run.
+    most_optimiser_steps: int = 80
+    #: The pairs that L-BFGS keeps. Each costs time at every step, and more gain little.
+    optimiser_memory: int = 6
+    #: A descent has converged once V promises to fall by less than this in so many steps in a row.
+    #: It is then a tenth of a standard deviation from the optimum; one step could be so by chance.
+    converged_fall: float = 0.005
+    quiet_steps: int = 3
+    #: A step may be this many times as long as the longest good one. After a bad one the limit
+    #: falls by the square. Faster growth would skip basins.
+    reach_growth: float = 2.0
+    #: A descent whose steps must be shorter than this has met a wall or a kink, and ends.
+    least_reach: float = 1e-9
 
     # Searches along one line: lines.py.
 

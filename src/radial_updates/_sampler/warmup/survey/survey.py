@@ -5,7 +5,7 @@ is the distance in which V rises by 1.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -30,53 +30,29 @@ class Survey(NamedTuple):
     x: Array
     #: A frame in which the bulk has a radius of about 1.
     frame: Affine
-    #: Where the survey began, and a distance that is short for every axis there.
-    start: Array
-    step: float
-
-
-def survey_all(
-    target: Target,
-    starts: Array,
-    rngs: Sequence[np.random.Generator],
-    settings: SurveySettings,
-) -> list[Survey]:
-    """Survey from each start. The first survey leads, and may spare the others their search."""
-    leader = survey(target, starts[0], rngs[0], None, settings)
-    others = zip(starts[1:], rngs[1:], strict=True)
-    return [leader, *(survey(target, start, rng, leader, settings) for start, rng in others)]
 
 
 def survey(
     target: Target,
     start: Array,
     rng: np.random.Generator,
-    leader: Survey | None,
     settings: SurveySettings,
+    has_arrived: Callable[[Array, float], bool] = lambda x, value: False,
 ) -> Survey:
     """Go from a start to the bulk of its basin.
 
-    ``leader`` is another chain's survey, which is taken over as soon as the way to its centre is
-    all downhill. A chain with the same start as the leader first searches for itself, so that
-    chains which start on a ridge find both sides.
+    ``has_arrived`` takes x and V, and may end the sweeps early where the bulk is known already.
     """
-    if leader is not None and np.array_equal(start, leader.start):
-        step = leader.step
-    elif leader is not None and _leads_to(target, start, leader, settings):
-        return leader
-    else:
-        step = safe_distance(target, start, rng, settings)
+    step = safe_distance(target, start, rng, settings)
     x = start
     frame = None
     if target.model.has_gradient and x.size > settings.sweep_dimensions:
         x, frame = _by_gradient(target, x, step, rng, settings)
     if frame is None:
-        x, frame = _by_sweeps(target, x, step, rng, leader, settings)
-    if leader is not None and _leads_to(target, x, leader, settings):
-        return leader
+        x, frame = _by_sweeps(target, x, step, rng, has_arrived, settings)
     # A width of a normal law is sqrt(2) standard deviations, and its radius is about sqrt(d).
     frame = frame._replace(scales=frame.scales * math.sqrt(x.size / 2))
-    return Survey(_off_centre(target, x, frame, rng, settings), frame, start, step)
+    return Survey(_off_centre(target, x, frame, rng, settings), frame)
 
 
 def _by_gradient(
@@ -99,7 +75,7 @@ def _by_sweeps(
     x: Array,
     step: float,
     rng: np.random.Generator,
-    leader: Survey | None,
+    has_arrived: Callable[[Array, float], bool],
     settings: SurveySettings,
 ) -> tuple[Array, Affine]:
     """Sweep and contract in turn.
@@ -115,7 +91,8 @@ def _by_sweeps(
         before = target.potential(x)
         x, frame = sweep(target, x, frame, rng, settings)
         swept = target.potential(x)
-        if leader is not None and _leads_to(target, x, leader, settings):
+        if has_arrived(x, swept):
+            frame = frame._replace(centre=x)
             break
         x, contracted = _contract(target, x, frame, settings)
         settled = contracted > before - large_fall
@@ -160,7 +137,7 @@ def _contract_towards(
     """Halve the radius for as long as that lowers V - d ln r, and V falls all the way."""
     value = target.potential(x)
     first_half = _way(x, centre, 0.5, settings)
-    if not _falls(map(target.potential, first_half), slack=0.0):
+    if not _falls(map(target.potential, first_half)):
         return x, value
     while True:
         halved = (x + centre) / 2
@@ -174,22 +151,16 @@ def _contract_towards(
         value = found
 
 
-def _leads_to(target: Target, x: Array, leader: Survey, settings: SurveySettings) -> bool:
-    """Tell whether the straight way from x to the leader's centre is downhill."""
-    way = _way(x, leader.frame.centre, settings.leader_share, settings)
-    return _falls(target.potentials(way), settings.leader_slack)
-
-
 def _way(x: Array, goal: Array, share: float, settings: SurveySettings) -> Array:
     """Return points that cover this share of the straight way from x to a goal."""
     return x + share * np.array(settings.way_shares)[:, None] * (goal - x)
 
 
-def _falls(values: Iterable[float], slack: float) -> bool:
-    """Tell whether V never rises by more than ``slack``. No value after such a rise is read."""
+def _falls(values: Iterable[float]) -> bool:
+    """Tell whether V never rises. No value after a rise is read."""
     least = math.inf
     for value in values:
-        if value > least + slack + _ROUNDING * abs(least):
+        if value > least + _ROUNDING * abs(least):
             return False
         least = min(least, value)
     return True

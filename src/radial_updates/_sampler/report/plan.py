@@ -3,14 +3,19 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from scipy.special import logsumexp
 
 from radial_updates._names import listed
+from radial_updates._sampler.checks.wording import Wording
 from radial_updates._sampler.core.affine import log_norm
 from radial_updates._sampler.core.frame import Frame
 from radial_updates._sampler.core.kinds import MOVE_KINDS
 from radial_updates._sampler.core.plan import Plan
 from radial_updates._sampler.core.state import Draws
+from radial_updates._sampler.report.modes import mode_of_draws
 from radial_updates._sampler.warmup.fits.marginals import degrees_of_freedom
+from radial_updates._sampler.warmup.modes.masses import masses
+from radial_updates._sampler.warmup.modes.upkeep import chains_named
 from radial_updates._sampler.warmup.state import WarmupState
 from radial_updates._types import Array
 
@@ -22,23 +27,53 @@ _ENOUGH = 2000
 #: In many dimensions fewer must do, so that they have about this many numbers; but at least 200.
 _MOST_NUMBERS = 2**20
 _FEWEST = 200
+#: So many of the modes that hold no chain are listed, so that the plan stays short.
+_MOST_DISCARDED = 3
 
 
-def describe(learnt: WarmupState, plans: Sequence[Plan], draws: Draws, names: Sequence[str]) -> str:
-    """Return each region's blocks and how heavy they are in its draws, its fence and its moves."""
-    dim = len(names)
-    enough = min(_ENOUGH, _MOST_NUMBERS // dim + _FEWEST)
+def describe(learnt: WarmupState, plans: Sequence[Plan], draws: Draws, wording: Wording) -> str:
+    """Return each mode's place, mass and frame, the moves, and what became of the chains."""
+    labels = mode_of_draws(learnt, draws)
+    enough = min(_ENOUGH, _MOST_NUMBERS // len(wording.names) + _FEWEST)
     lines = []
-    for region, plan in zip(learnt.regions, plans, strict=True):
+    for number, (mode, mass) in enumerate(zip(learnt.modes, masses(learnt.modes), strict=True)):
+        chains, steps = np.nonzero(labels == number)
         if len(plans) > 1:
-            lines.append(f"Chain {', '.join(map(str, region.chains))}:")
-        stride = max(draws.values.shape[1] * len(region.chains) // enough, 1)
-        rows = draws.points[list(region.chains), ::stride].reshape(-1, dim)
-        with np.errstate(all="ignore"):
-            lines += _blocks(plan.frame, rows, names)
-        lines += _moves(plan)
+            lines.append(
+                f"Mode {number + 1} lies near {wording.place(mode.region.memory.ellipse.centre)}. "
+                f"It has {chains.size / labels.size:.3g} of the draws, and warm-up estimated its "
+                f"mass as {mass:.3g}. {len(mode.starts)} of {learnt.starts} starts led to it."
+            )
+        stride = max(chains.size // enough, 1)
+        rows = draws.points[chains[::stride], steps[::stride]]
+        if len(rows):
+            lines += _blocks(plans[number].frame, rows, wording.names)
+    lines += _moves(plans[0])
+    if len(plans) > 1:
+        lines.append(
+            f"The chains jumped between the modes in {np.count_nonzero(np.diff(labels))} draws."
+        )
+    lines += _left_behind(learnt, len(labels), wording)
+    if draws.diverging.any():
+        lines.append(f"{draws.diverging.sum()} of {labels.size} draws had a divergent trajectory.")
     lines.append(f"Warm-up ended after {learnt.steps} steps, since {learnt.ending}.")
     return "\n".join(lines)
+
+
+def _left_behind(learnt: WarmupState, chains: int, wording: Wording) -> Iterator[str]:
+    """Tell of the modes that hold no chain, and of each chain that was moved."""
+    total = logsumexp([mode.log_mass for mode in learnt.modes])
+    for mode in sorted(learnt.discarded, key=lambda one: -one.log_mass)[:_MOST_DISCARDED]:
+        yield (
+            f"A mode near {wording.place(mode.centre)} holds no chain, since its mass is only "
+            f"about 1e{(mode.log_mass - total) / np.log(10):.0f}."
+        )
+    housed = {start for mode in learnt.modes for start in mode.starts}
+    homeless = [chain for chain in range(chains) if chain not in housed]
+    if homeless:
+        named = chains_named(homeless)
+        yield f"{named} came to a place of little mass, and moved to the heaviest mode."
+    yield from learnt.moved
 
 
 def _moves(plan: Plan) -> Iterator[str]:

@@ -1,0 +1,1 @@
+"""Find the modes of a target, tell them apart, and weigh them."""
