@@ -80,6 +80,8 @@ def sample(
 class _Stan(Translation):
     """A Stan model, reached through BridgeStan's interface."""
 
+    how_to_bound = "declare the bound on the parameter or use `target += negative_infinity()`"
+
     def __init__(self, stan: Any, dims: Any, coords: Any) -> None:
         # The slice is empty if the parameters have no freedom, as a simplex of one element.
         check_latent(stan.param_names()[: stan.param_unc_num()])

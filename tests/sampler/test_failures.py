@@ -37,6 +37,12 @@ def test_failures_that_cut_off_mass_are_reported(broken):
     assert f"{run.failures} proposals were rejected for a NaN or an overflow" in text
 
 
+@pytest.mark.parametrize("axis", [0, 3, 4])
+def test_the_warning_names_a_coordinate_that_makes_the_potential_fail(axis):
+    text = doubts(lambda x: harmonic(x) if x[axis] < 1 else math.nan, np.zeros(5), draws=300)[1]
+    assert f"One such failure depends on x[{axis}]." in text
+
+
 def test_failures_far_from_any_mass_are_only_counted():
     run, text = doubts(lambda x: harmonic(x) if x.dot(x) < 49 else math.nan, np.zeros(2))
     assert run.failures > 0

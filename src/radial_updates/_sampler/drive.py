@@ -150,9 +150,7 @@ def _judge(sampler: Sampler, state: RunState, draws: Draws, counted: Tally) -> l
     target = sampler.target(state)
     try:
         with target.model.watching(), sampler.locating(state):
-            return diagnose(
-                draws, target, counted, sampler.wording.names, sampler.doubts(state, draws)
-            )
+            return diagnose(draws, target, counted, sampler.wording, sampler.doubts(state, draws))
     except KeyboardInterrupt:
         return ["Interrupted: the draws were not checked."]
 

@@ -95,7 +95,6 @@ def sample_model(
     names: Sequence[str] | None = None,
     substitution: str | Substitution | None = None,
     proposal: str = "lifted",
-    shown: Callable[[Array], str] | None = None,
     wording: Wording | None = None,
     by_hand: bool = False,
     draw_start: Callable[[], Array] | None = None,

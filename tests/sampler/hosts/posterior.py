@@ -6,6 +6,7 @@ matrix of three rows; and twice = 2 rate.
 """
 
 import ast
+import re
 
 import numpy as np
 import pytest
@@ -93,6 +94,19 @@ def check_the_ignored(sample, *arguments):
     assert bias(stats.norm.cdf(data.posterior["x"])) < LIMIT
 
 
+def check_the_words(text):
+    """A warning has no word that only someone who wrote a potential would understand."""
+    assert not re.search(r"\bV\b|potential|\+inf|elliptical|radius|x0|substitution|\|x\|", text)
+
+
+def check_the_cut(sample, *arguments, cause):
+    """The model cannot be computed beyond some value of ``cut``, which lies inside its mass."""
+    with pytest.warns(UserWarning, match=f"mass may be cut off.* depends on cut .*{cause}"):
+        data = sample(*arguments, **BRIEF)
+    check_the_words(data.posterior.attrs["warnings"])
+    return data
+
+
 class Stopped(Exception):
     """Carries what a host handed to the sampler."""
 
@@ -112,7 +126,7 @@ def handed_over(monkeypatch, sample, *arguments, **settings):
 def check_a_quoted_point(monkeypatch, sample, *arguments, jitter=0.0):
     """A chain starts at the point that a warning quotes, if it is pasted into the call."""
     _, (x, *_), handed = handed_over(monkeypatch, sample, *arguments)
-    name, _, values = handed["shown"](5 + x).partition("=")
+    name, _, values = handed["wording"].place(5 + x).partition("=")
     starts = handed_over(monkeypatch, sample, *arguments, **{name: ast.literal_eval(values)})[1]
     assert np.abs(starts - (5 + x)).max() < jitter + 1e-9
 

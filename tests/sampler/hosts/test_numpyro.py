@@ -196,3 +196,11 @@ def subsampled():
 )
 def test_bad_input_is_refused_before_sampling(function, settings, message, monkeypatch):
     posterior.check_the_refusal(monkeypatch, message, sample, function, **settings)
+
+
+def test_a_failure_inside_the_mass_is_told_in_the_models_words():
+    def failing():
+        numpyro.sample("x", dist.Normal())
+        numpyro.factor("root", jnp.sqrt(1 - numpyro.sample("cut", dist.Normal())))
+
+    posterior.check_the_cut(sample, failing, cause="root")

@@ -218,3 +218,10 @@ def test_bad_input_is_refused_before_sampling(build, settings, message, monkeypa
     with pm.Model():
         build()
         posterior.check_the_refusal(monkeypatch, message, sample, **settings)
+
+
+def test_a_failure_inside_the_mass_is_told_in_the_models_words():
+    with pm.Model() as failing:
+        pm.Normal("x")
+        pm.Potential("root", pt.sqrt(1 - pm.Normal("cut")))
+    posterior.check_the_cut(sample, failing, cause="root")

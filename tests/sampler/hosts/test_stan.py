@@ -86,11 +86,43 @@ def test_generated_quantities_have_their_shapes_and_are_seeded():
     assert list(sample(model, var_names=["y"], **BRIEF).posterior.data_vars) == ["y"]
 
 
-@pytest.mark.parametrize("statement", ['if (x < 0) reject("negative");', "0 ~ exponential(x);"])
-def test_a_reject_or_a_domain_error_is_a_rejection(statement):
-    x = sample(normal(statement), **BRIEF).posterior["x"]
-    # The exponential law's density at 0 is x, which makes the law Rayleigh's.
-    assert bias((stats.halfnorm if "reject" in statement else stats.rayleigh).cdf(x)) < LIMIT
+@pytest.mark.parametrize(
+    ("statement", "law"),
+    [
+        ("0 ~ exponential(x);", stats.rayleigh),  # The density at 0 is x, so it fades at the edge.
+        ("if (x < 0) target += negative_infinity();", stats.halfnorm),
+        ('if (abs(x) > 6) reject("far");', stats.norm),
+    ],
+    ids=["an error where the density ends", "a bound", "an error far from the mass"],
+)
+def test_a_rejection_that_cuts_off_nothing_is_silent(statement, law):
+    draws = sample(normal(statement), **BRIEF).posterior
+    assert draws.attrs["warnings"] == ""
+    assert bias(law.cdf(draws["x"])) < LIMIT
+
+
+def test_a_reject_inside_the_mass_is_quoted_and_may_be_meant():
+    code = """parameters { real x; real cut; }
+    model { x ~ std_normal(); cut ~ std_normal(); if (cut < 0) reject("below zero"); }"""
+    draws = posterior.check_the_cut(sample, built(code), cause="below zero").posterior
+    assert "is meant to end there, nothing is lost: declare the bound" in draws.attrs["warnings"]
+    assert bias(stats.halfnorm.cdf(draws["cut"])) < LIMIT
+
+
+def test_a_solver_that_gives_up_inside_the_mass_is_reported():
+    code = """functions { vector f(real t, vector z, real k) { return [z[2], -k * z[1]]'; } }
+    parameters { real x; real<lower=0> cut; }
+    model {
+      x ~ std_normal();
+      cut ~ lognormal(0, 1);
+      target += 1e-3 * ode_rk45_tol(f, [1, 0]', 0, {10.0}, 1e-6, 1e-6, 60, cut)[1, 1];
+    }"""
+    posterior.check_the_cut(sample, built(code), cause="Failed to integrate")
+
+
+def test_every_piece_of_advice_is_in_the_models_words(monkeypatch):
+    wording = handed_over(monkeypatch, sample, normal())[2]["wording"]
+    posterior.check_the_words(" ".join([*wording.advice, wording.function, wording.density(1.0)]))
 
 
 def test_any_other_error_reaches_the_user():

@@ -5,18 +5,19 @@ Unlike the coordinate itself, an event has a variance however heavy the tail is.
 """
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from radial_updates._analysis.window import WINDOW_FACTOR, products_to_window
+from radial_updates._sampler.checks.wording import Wording
 from radial_updates._types import Array
 
 #: The effective draws that each chain should hold. They give a mean to a tenth of a deviation.
 ENOUGH = 100
+_MEDIAN = 0.5
 #: The quantiles that are always judged. A chain may mix well in the bulk, and slowly in a tail.
-_LEVELS = (0.05, 0.5, 0.95)
+_LEVELS = (0.05, _MEDIAN, 0.95)
 #: A slow tail is slower still further out, so long runs are judged at these quantiles too.
 _FAR_LEVELS = (0.01, 0.99)
 #: That is done from this many draws on, of which 40 lie in each far tail.
@@ -30,7 +31,7 @@ _BATCHES = 20
 _SLOWEST = 12
 
 
-def poor_mixing(draws: Array, values: Array, names: Sequence[str]) -> list[str]:
+def poor_mixing(draws: Array, values: Array, wording: Wording) -> list[str]:
     """Return a warning if the chains disagree, and one if they hold too few effective draws."""
     chains, length = values.shape
     if length < ENOUGH:
@@ -38,9 +39,10 @@ def poor_mixing(draws: Array, values: Array, names: Sequence[str]) -> list[str]:
             f"Too few effective draws: chains of length {length} cannot be judged. Raise draws."
         ]
     columns = list(np.moveaxis(draws, 2, 0))
+    names = list(wording.names)
     if values.min() < values.max():
-        columns.append(values)
-        names = [*names, "the potential"]
+        columns.append(-values if wording.is_log_density else values)
+        names.append(f"the {wording.function}")
     levels = list(_LEVELS)
     if values.size >= _DRAWS_FOR_FAR_LEVELS:
         levels += _FAR_LEVELS
@@ -48,21 +50,36 @@ def poor_mixing(draws: Array, values: Array, names: Sequence[str]) -> list[str]:
     taus, r_hats = np.stack(estimates, axis=1)
 
     doubts = []
-    r_hats = r_hats[:, : len(_LEVELS)].max(axis=1)
+    r_hats = r_hats[:, : len(_LEVELS)]
     if r_hats.max() > _LARGEST_R_HAT:
+        column, level = divmod(int(r_hats.argmax()), len(_LEVELS))
         doubts.append(
             f"The chains disagree, with each other or with their own past: R-hat of "
-            f"{names[r_hats.argmax()]} is {r_hats.max():.2f}. Raise warmup and draws; if that does "
-            "not help, look for separate modes."
+            f"{names[column]} is {r_hats.max():.2f}, for its {_part(levels[level])}. Raise warmup "
+            "and draws; if that does not help, look for separate modes."
         )
-    effective, column = _fewest_effective_draws(columns, levels, taus)
+    effective, column, level = _fewest_effective_draws(columns, levels, taus)
     if effective < ENOUGH * chains:
         doubts.append(
-            f"Too few effective draws: {effective:.0f} for {names[column]}, where "
-            f"{ENOUGH * chains} are needed. Raise draws, or reparametrise the target to be closer "
-            "to elliptical."
+            f"Too few effective draws: {effective:.0f} for the {_part(levels[level])} of "
+            f"{names[column]}, where {ENOUGH * chains} are needed."
+            f"{_beside_the_bulk(columns[column], levels[level])} {wording.advice.few_draws}"
         )
     return doubts
+
+
+def _part(level: float) -> str:
+    """Name the part of a law that the event at a level judges."""
+    if level == _MEDIAN:
+        return "median"
+    return f"lower {level:.0%} tail" if level < _MEDIAN else f"upper {1 - level:.0%} tail"
+
+
+def _beside_the_bulk(series: Array, level: float) -> str:
+    """Return, for a slow tail, a sentence on the bulk, which is what most summaries report."""
+    if level == _MEDIAN:
+        return ""
+    return f" Its median has {_effective_draws(_events(series, [_MEDIAN])[0]):.0f}."
 
 
 def _events(series: Array, levels: list[float]) -> NDArray[np.bool_]:
@@ -97,8 +114,8 @@ def _batch_estimates(events: NDArray[np.bool_]) -> Array:
 
 def _fewest_effective_draws(
     columns: list[Array], levels: list[float], taus: Array
-) -> tuple[float, int]:
-    """Return the effective draws of the slowest event, and its column.
+) -> tuple[float, int, int]:
+    """Return the effective draws of the slowest event, its column, and the index of its level.
 
     ``taus`` holds a rough autocorrelation time for each column and level.
     """
@@ -106,7 +123,7 @@ def _fewest_effective_draws(
     measured = []
     for column, level in zip(*np.unravel_index(slowest, taus.shape), strict=True):
         event = _events(columns[column], levels)[level]
-        measured.append((_effective_draws(event), int(column)))
+        measured.append((_effective_draws(event), int(column), int(level)))
     return min(measured)
 
 

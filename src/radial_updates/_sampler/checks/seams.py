@@ -35,8 +35,9 @@ def seams(draws: Array, target: Target, names: Sequence[str]) -> Iterator[str]:
             if _same_across(target, *x):
                 yield (
                     f"{names[axis]} seems to be an angle whose draws stop at {wall:.4g}, "
-                    "though V goes on at the other end of its range. Shift the range so that "
-                    "the peak is in its middle, or sample a point in the plane for its angle."
+                    "though the density goes on at the other end of its range. Shift the range "
+                    "so that the peak is in its middle, or sample a point in the plane for its "
+                    "angle."
                 )
 
 

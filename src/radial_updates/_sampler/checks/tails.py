@@ -12,6 +12,7 @@ from scipy.special import pdtri
 
 from radial_updates._names import listed
 from radial_updates._sampler.chains.target import Target
+from radial_updates._sampler.checks.wording import Wording
 from radial_updates._sampler.core.affine import log_norm, polar
 from radial_updates._types import Array
 
@@ -54,23 +55,23 @@ _NEGLIGIBLE_CELL = 0.02
 _CELLS = 60
 
 
-def thin_tails(draws: Array, target: Target, names: Sequence[str]) -> list[str]:
+def thin_tails(draws: Array, target: Target, wording: Wording) -> list[str]:
     """Test each axis, and the directions of the farthest draws; ``draws`` has one in each row."""
     if len(draws) < _FEWEST_DRAWS:
         return []
-    factor = _alarming_factor(len(draws), len(names))
+    factor = _alarming_factor(*draws.shape)
     thin = [
         name
-        for name, direction, positions in _directions(draws, names)
+        for name, direction, positions in _directions(draws, wording.names)
         if _is_thin(target, draws, direction, positions, factor)
     ]
     if not thin:
         return []
     distinct = list(dict.fromkeys(thin))
     return [
-        f"The tail along {listed(distinct)} is too thin: the potential puts over {factor:.1f} "
-        f"times as much mass where the last {_TAIL_SHARE:.1%} of the draws are. Raise "
-        "warmup and draws, pass blocks=, or choose coordinates along the heavy directions."
+        f"The tail along {listed(distinct)} is too thin: the {wording.function} puts over "
+        f"{factor:.1f} times as much mass where the last {_TAIL_SHARE:.1%} of the draws are. "
+        f"{wording.advice.thin_tail}"
     ]
 
 

@@ -47,21 +47,28 @@ class Wording:
     names: Sequence[str]
     #: x -> the text that names that point, in the form in which the user would start there.
     place: Callable[[Array], str]
-    #: V -> the text for that value, such as "V = 3.2" or "log density -3.2".
-    density: Callable[[float], str]
-    #: What the user's model computes: the "potential", or the "log density".
-    function: str
+    #: x -> the model's own account of why it fails at x, or "" if it gives none.
+    cause: Callable[[Array], str]
+    #: Whether the user's model gives ln p, and not V = -ln p.
+    is_log_density: bool
     advice: Advice
+
+    @property
+    def function(self) -> str:
+        """The name of what the user's model computes."""
+        return "log density" if self.is_log_density else "potential"
+
+    def density(self, value: float) -> str:
+        """Return the text for a value of V, such as "V = 3.2" or "log density -3.2"."""
+        return f"log density {-value:.4g}" if self.is_log_density else f"V = {value:.4g}"
 
 
 def plain_wording(names: Sequence[str]) -> Wording:
     """Return the words for someone who wrote a potential V(x)."""
-    return Wording(names, _as_x, _as_potential, "potential", _FOR_A_POTENTIAL)
-
-
-def _as_x(x: Array) -> str:
-    return f"x = {shown(x)}"
-
-
-def _as_potential(value: float) -> str:
-    return f"V = {value:.4g}"
+    return Wording(
+        names,
+        place=lambda x: f"x = {shown(x)}",
+        cause=lambda x: "",
+        is_log_density=False,
+        advice=_FOR_A_POTENTIAL,
+    )

@@ -90,7 +90,7 @@ def decide(state: State, chain: int, move: Record, new: Points, row: int, slack:
         move.failures += 1
     if not there.wanted:
         return 0.0
-    if there.value == np.inf:
+    if not there.value < np.inf:
         move.blocked += 1
     log_weight = there.log_weight + there.log_volume - here.log_volume
     change = there.value - here.value - log_weight

@@ -142,14 +142,16 @@ def _tune_trajectory(work: Work, moves: Records, chain: int, chance: float) -> N
     """Shorten a step that needed refining, and learn nothing from a rejection that no step avoids.
 
     No step size helps at a wall, nor at the fence if the trajectory got there at an ordinary speed.
+    A failure counts as a wall, since Stan reports a bound as an error.
     """
     trajectory = work.trajectories[chain]
     end = work.new.at[chain]
     ordinary_speed = kinetic(work.momentum[chain], trajectory) < work.momentum.shape[1]
     at_fence = (trajectory.fenced or end.height > 0) and ordinary_speed
+    at_wall = end.wanted and not end.value < np.inf
     if trajectory.refined:
         tune(moves[chain], 0.0)
-    elif not (at_fence or end.value == np.inf):
+    elif not (at_fence or at_wall):
         tune(moves[chain], chance)
 
 

@@ -46,7 +46,7 @@ MOVE = record(
     sign=float,  # the sign of the next radial step
     proposed=int,
     accepted=int,
-    blocked=int,  # the proposals that lay outside the support
+    blocked=int,  # the proposals that lay outside the support, or where the model failed
     failures=int,  # those at which V could not be computed
     evaluations=int,
 )

@@ -3,7 +3,6 @@
 import warnings
 from collections import Counter
 from collections.abc import Sequence
-from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -11,9 +10,10 @@ import numpy as np
 from radial_updates._errors import InputError
 from radial_updates._names import listed
 from radial_updates._sampler.drive import Options, generators
-from radial_updates._sampler.hosts.results import as_initvals, tabulate, to_arviz
+from radial_updates._sampler.hosts.results import tabulate, to_arviz
 from radial_updates._sampler.hosts.starts import find_starts
 from radial_updates._sampler.hosts.translation import Translation, known_names
+from radial_updates._sampler.hosts.wording import host_wording
 from radial_updates._sampler.loose import sample_confined
 from radial_updates._sampler.sample import SETTINGS
 from radial_updates._sampler.warmup.settings import Settings as Tuning
@@ -37,7 +37,8 @@ class Settings(NamedTuple):
 
 def posterior(host: Translation, settings: Settings, tuning: Tuning = SETTINGS) -> Any:
     """Do all that the entries share. Only benchmarks change warm-up's ``tuning``."""
-    names = [name for group in host.coordinates.values() for name in group]
+    wording = host_wording(host)
+    names = wording.names
     kept, terms = _wanted(host, settings.var_names, settings.log_likelihood)
     rng, stream = generators(settings.seed, 2)
     blocks = _spelled_out(settings.blocks, host)
@@ -49,7 +50,6 @@ def posterior(host: Translation, settings: Settings, tuning: Tuning = SETTINGS) 
         to_arviz(host, {name: one[None] for name, one in example.items()}, terms, {})
 
     options = Options(settings.draws, settings.warmup, stream, progress=settings.progress)
-    shown = partial(as_initvals, host)
     run, loose = sample_confined(
         host.model,
         starts.points,
@@ -58,7 +58,7 @@ def posterior(host: Translation, settings: Settings, tuning: Tuning = SETTINGS) 
         blocks=blocks,
         names=names,
         draw_start=starts.draw,
-        shown=shown,
+        wording=wording,
         settings=tuning,
     )
     stats = {"lp": -run.potential, "diverging": np.array(run.diverging)}

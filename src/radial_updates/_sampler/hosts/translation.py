@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 
@@ -22,6 +22,9 @@ Reporter: TypeAlias = Callable[[Array], Variables]
 @dataclass
 class Translation:
     """A model as a function of the flat vector x, which holds its unconstrained variables."""
+
+    #: How the host's language says that the support ends, as advice in a warning.
+    how_to_bound: ClassVar[str] = "give the variable a prior with that bound"
 
     #: V, with the Jacobians of the host's transforms.
     model: Model

@@ -18,7 +18,7 @@ from radial_updates._sampler.model.request import CONTEXT, SIGNATURE, unpack
 from radial_updates._types import Array
 
 #: The C interface reports an error only as text, and a ``reject`` statement may give any text. So
-#: these phrases from Stan and stanli mark a bug in the model, and any other error is a rejection.
+#: these phrases from Stan and stanli mark a bug in the model, and any other error is a failure.
 _BUGS = (
     "accessing element out of range",
     "index out of range",
@@ -120,7 +120,7 @@ def _compiled_constrain() -> Any:
 
 
 def _evaluate(request: Any) -> int:
-    """Answer a request. A point that Stan rejects is outside the support."""
+    """Answer a request. An error is a failure, since a solver's and a bound's look alike."""
     points, values, gradients = unpack(request)
     stan = numba.carray(as_pointer(request[CONTEXT]), _CONTEXT_SIZE, np.int64)
     log_density = np.zeros(1)
@@ -142,7 +142,7 @@ def _evaluate(request: Any) -> int:
             if is_bug:
                 return row + 1
         if len(values):
-            values[row] = math.inf if failed else -log_density[0]
+            values[row] = math.nan if failed else -log_density[0]
     return 0
 
 
