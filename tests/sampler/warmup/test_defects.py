@@ -12,7 +12,7 @@ from radial_updates._sampler.warmup.defects.defect import Defect
 from radial_updates._sampler.warmup.defects.find import defect_at_start, defect_in_draws
 from radial_updates._sampler.warmup.defects.settings import DefectSettings
 from radial_updates._sampler.warmup.survey.settings import SurveySettings
-from radial_updates._sampler.warmup.survey.survey import survey_all
+from radial_updates._sampler.warmup.survey.survey import survey
 from tests.sampler.running import doubts, harmonic
 
 SETTINGS = (DefectSettings(), SurveySettings())
@@ -58,9 +58,9 @@ def search(potential, start, gradient=None):
         found = defect_at_start(target, start, *SETTINGS)
         calls = target.findings.evaluations
         if found is None:
-            (survey,) = survey_all(target, start[None], [np.random.default_rng(1)], SETTINGS[1])
+            bulk = survey(target, start, np.random.default_rng(1), SETTINGS[1])
             calls -= target.findings.evaluations
-            found = defect_in_draws(target, survey.frame, survey.x[None], *SETTINGS)
+            found = defect_in_draws(target, bulk.frame, bulk.x[None], *SETTINGS)
             calls += target.findings.evaluations
     return found, calls
 
