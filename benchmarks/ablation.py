@@ -12,9 +12,9 @@ import pandas as pd
 
 from benchmarks import database, efficiency, targets
 from radial_updates._sampler.core.kinds import INDEPENDENT, SLICE, TRAJECTORY
-from radial_updates._sampler.drive import Options
 from radial_updates._sampler.model.functions import as_model
 from radial_updates._sampler.model.xla import JaxModel
+from radial_updates._sampler.options import Options
 from radial_updates._sampler.sample import sample_model
 from radial_updates._sampler.start import shaped_starts
 from radial_updates._sampler.warmup.fits.settings import FitSettings

@@ -11,7 +11,7 @@ import numpy as np
 from radial_updates import HMC, Radial, Run
 from radial_updates._sampler.chains.chains import Chains, tally
 from radial_updates._sampler.chains.composed import ComposedKernel
-from radial_updates._sampler.drive import Options
+from radial_updates._sampler.options import Options
 from radial_updates._sampler.sample import sample_model
 from radial_updates._sampler.updates import as_step
 from scripts.common.models import Model

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from radial_updates._errors import InputError
 from radial_updates._radius.substitutions import Substitution
-from radial_updates._sampler.drive import Options
 from radial_updates._sampler.model.functions import Potential
+from radial_updates._sampler.options import Options
 from radial_updates._sampler.run import Run
 from radial_updates._sampler.sample import sample_model
 from radial_updates._sampler.start import shaped_starts

@@ -7,8 +7,8 @@ import pytest
 from scipy import special
 
 from radial_updates import gamma_method, sample
-from radial_updates._sampler.drive import Options
 from radial_updates._sampler.model.functions import as_model
+from radial_updates._sampler.options import Options
 from radial_updates._sampler.sample import sample_model
 from radial_updates._sampler.warmup.modes.settings import ModeSettings
 from radial_updates._sampler.warmup.settings import Settings

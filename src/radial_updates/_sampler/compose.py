@@ -16,8 +16,9 @@ from radial_updates._sampler.chains.target import Target
 from radial_updates._sampler.checks.gradient import check_gradient
 from radial_updates._sampler.checks.wording import Wording, plain_wording
 from radial_updates._sampler.core.state import Draws
-from radial_updates._sampler.drive import Options, Sampler, drive, generators
+from radial_updates._sampler.drive import Sampler, drive, generators
 from radial_updates._sampler.model.functions import Gradient, Potential, as_model
+from radial_updates._sampler.options import Options
 from radial_updates._sampler.run import Run
 from radial_updates._sampler.run_state import RunState
 from radial_updates._sampler.start import shaped_starts, start_values

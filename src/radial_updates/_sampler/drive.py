@@ -5,7 +5,6 @@ import traceback
 import warnings
 from abc import ABC, abstractmethod
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
 from itertools import takewhile
 from typing import Any
 
@@ -14,25 +13,15 @@ import numpy as np
 from radial_updates._errors import InputError, whole_number
 from radial_updates._sampler.chains.chains import Tally, tally
 from radial_updates._sampler.chains.kernel import Kernel
-from radial_updates._sampler.chains.runner import Pool, Runner, running
+from radial_updates._sampler.chains.runner import Runner, running
 from radial_updates._sampler.chains.target import Target
 from radial_updates._sampler.checks.diagnostics import diagnose
 from radial_updates._sampler.checks.wording import Wording
 from radial_updates._sampler.core.state import Draws, empty_draws
+from radial_updates._sampler.options import Options
 from radial_updates._sampler.run import Run
 from radial_updates._sampler.run_state import RunState
 from radial_updates._types import Array
-
-
-@dataclass(frozen=True)
-class Options:
-    """The arguments that ``sample``, ``compose`` and the entries share."""
-
-    draws: int = 2000
-    warmup: int = 2000
-    seed: int | np.random.Generator | None = None
-    pool: Pool | None = None
-    progress: bool = True
 
 
 class Sampler(ABC):
@@ -73,24 +62,22 @@ class Sampler(ABC):
         """Return the warnings that the common checks cannot know of."""
 
 
-def generators(seed: int | np.random.Generator | None, count: int) -> list[np.random.Generator]:
+def generators(seed: int, count: int) -> list[np.random.Generator]:
     """Return one independent stream per chain; the first ones do not depend on ``count``."""
-    try:
-        return np.random.default_rng(seed).spawn(count)
-    except (TypeError, ValueError):
-        raise InputError(
-            f"seed must be a whole number of at least 0 or a np.random.Generator, not {seed!r}"
-        ) from None
+    return np.random.default_rng(seed).spawn(count)
 
 
 def drive(sampler: Sampler, starts: Array, options: Options) -> Run:
     """Run a chain from each start."""
-    warmup = whole_number("warmup", options.warmup, minimum=0)
+    options = options.checked()
+    warmup = options.warmup
     kept = _allocate(len(starts), whole_number("draws", options.draws), starts.shape[1])
     state = sampler.begin(starts, warmup, options.seed)
     steps = warmup + kept.values.shape[1]
     kernel = sampler.kernel(state)
-    with running(kernel, len(starts), options.pool, steps, options.progress) as runner:
+    with running(
+        kernel, len(starts), options.pool, steps, options.progress, options.cores
+    ) as runner:
         while state.warmup_left:
             with sampler.locating(state):
                 state = sampler.warm_up(runner, state)

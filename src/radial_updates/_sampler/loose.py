@@ -8,14 +8,14 @@ import math
 import warnings
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from scipy.special import expit
 
 from radial_updates._sampler.chains.target import Target
-from radial_updates._sampler.drive import Options
 from radial_updates._sampler.model.model import Model
+from radial_updates._sampler.options import Options
 from radial_updates._sampler.run import Run
 from radial_updates._sampler.sample import sample_model
 from radial_updates._types import Array
@@ -53,7 +53,14 @@ def sample_confined(
         loose = _find(target, starts, range(len(centre)), precision)
     if loose.angles or loose.ignored:
         # V may be so large at a start that rounding hides a coordinate: look again in the bulk.
-        brief = Options(draws=_PILOT_DRAWS, warmup=_PILOT_WARMUP, seed=options.seed, progress=False)
+        brief = Options(
+            _PILOT_DRAWS,
+            _PILOT_WARMUP,
+            cast(int, options.seed) + 1,
+            progress=False,
+            max_seconds=None if options.checkpoint else options.max_seconds,
+            cores=options.cores,
+        )
         with warnings.catch_warnings(action="ignore"):
             pilot = sample_model(Confined(model, loose, centre), starts, brief, **arguments)
         spent = pilot.evaluations + pilot.warmup_evaluations

@@ -13,9 +13,10 @@ from radial_updates._radius.substitutions import Substitution, as_substitution
 from radial_updates._sampler.chains.planned import PlannedKernel
 from radial_updates._sampler.chains.runner import Pool
 from radial_updates._sampler.checks.wording import Wording, plain_wording
-from radial_updates._sampler.drive import Options, drive
+from radial_updates._sampler.drive import drive
 from radial_updates._sampler.model.functions import Gradient, Potential, as_model
 from radial_updates._sampler.model.model import Model
+from radial_updates._sampler.options import Options
 from radial_updates._sampler.run import Run
 from radial_updates._sampler.self_tuning import SelfTuning
 from radial_updates._sampler.start import shaped_starts

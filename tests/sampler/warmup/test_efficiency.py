@@ -13,8 +13,8 @@ import pytest
 from scipy import stats
 
 import radial_updates as ru
-from radial_updates._sampler.drive import Options
 from radial_updates._sampler.model.functions import as_model
+from radial_updates._sampler.options import Options
 from radial_updates._sampler.sample import SETTINGS, sample_model
 from radial_updates._sampler.warmup.settings import Settings
 from tests.laws import Law, features, funnel, joined, normal, student

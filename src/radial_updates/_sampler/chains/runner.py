@@ -1,5 +1,6 @@
 """Advance chains by blocks that are short enough for a progress bar and for Ctrl-C."""
 
+import math
 import os
 import sys
 import time
@@ -43,9 +44,12 @@ class Runner:
         self._size = 1
 
     def blocks(
-        self, kernel: Kernel, chains: Chains, steps: int, tuning: bool
+        self, kernel: Kernel, chains: Chains, steps: int, tuning: bool, deadline: float = math.inf
     ) -> Iterator[tuple[Chains, Draws]]:
-        """Yield the chains as they are after each block, and its draws."""
+        """Yield the chains as they are after each block, and its draws.
+
+        The first block that ends after the deadline, a ``time.monotonic()``, is the last.
+        """
         numbers = len(chains.members) * kernel.moves_per_draw() * (chains.dim + 4)
         # The moves of this kernel may be dearer than those of the last.
         self._size = max(self._size // _BLOCK_GROWTH, 1)
@@ -62,6 +66,8 @@ class Runner:
             self._size = max(1, int(longest))
             steps -= size
             yield chains, Draws(*map(np.concatenate, zip(*blocks, strict=True)))
+            if time.monotonic() > deadline:
+                return
 
     def _split(self, chains: Chains) -> list[Chains]:
         count = len(chains.members)
@@ -85,17 +91,22 @@ class Runner:
 
 @contextmanager
 def running(
-    kernel: Kernel, chains: int, pool: Pool | None, steps: int, progress: bool
+    kernel: Kernel,
+    chains: int,
+    pool: Pool | None,
+    steps: int,
+    progress: bool,
+    cores: int | None = None,
 ) -> Iterator[Runner]:
     """Yield a runner with the user's pool, or with threads if the model allows them."""
     if pool is not None and not hasattr(pool, "map"):
         raise InputError(f"pool must have a map method, like a ProcessPoolExecutor, not {pool!r}")
-    workers = 1 if pool is None else chains
+    workers = 1 if pool is None else min(chains, cores or chains)
     # A notebook's standard error is no terminal, but shows a bar all the same.
     watched = "ipykernel" in sys.modules or getattr(sys.stderr, "isatty", bool)()
     with ExitStack() as stack:
         if pool is None and kernel.allows_threads():
-            workers = min(chains, _cores())
+            workers = min(chains, _cores(), cores or chains)
             pool = stack.enter_context(ThreadPoolExecutor(workers)) if workers > 1 else None
         bar = tqdm(desc="warm-up", total=steps, disable=not (progress and watched))
         yield Runner(pool, workers, stack.enter_context(bar))

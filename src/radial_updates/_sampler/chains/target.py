@@ -1,6 +1,7 @@
 """A model as the searches and checks in Python see it: counted, and safe to call anywhere."""
 
 import math
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -17,6 +18,10 @@ _SINGLE = float(np.finfo(np.float32).eps)
 _DOUBLE = float(np.finfo(np.float64).eps)
 #: A number of single precision has this many binary digits.
 _SINGLE_DIGITS = 24
+
+
+class OutOfTime(BaseException):
+    """Ends a search at the time limit. It is no ``Exception``, which searches may swallow."""
 
 
 @dataclass
@@ -47,6 +52,8 @@ class Target:
     #: ``potentials`` takes V to be +inf outside the cell of this mode.
     cells: Cells = ONE_CELL
     mode: int = 0
+    #: After this ``time.monotonic()``, a call raises ``OutOfTime``.
+    deadline: float = math.inf
 
     @property
     def precision(self) -> float:
@@ -67,7 +74,7 @@ class Target:
         if not (math.isfinite(x.dot(x)) or np.isfinite(x).all()):
             return math.inf
         found = np.empty(1)
-        self.model.evaluate(x[None], found, None)
+        self._evaluate(x[None], found, None)
         self.findings.evaluations += 1
         return self._noted(float(found[0]), x)
 
@@ -79,7 +86,7 @@ class Target:
         values = np.full(len(points), np.inf)
         found = np.empty(int(finite.sum()))
         if found.size:
-            self.model.evaluate(points[finite], found, None)
+            self._evaluate(points[finite], found, None)
             self.findings.evaluations += found.size
             values[finite] = np.where(np.isfinite(found), found, np.inf)
             self._noted(float(values.min()), points[values.argmin()])
@@ -89,7 +96,7 @@ class Target:
         """Return dV/dx at each row, which may not be finite."""
         gradients = np.full(points.shape, np.nan)
         if np.isfinite(points).all():
-            self.model.evaluate(np.array(points, order="C"), None, gradients)
+            self._evaluate(np.array(points, order="C"), None, gradients)
             self.findings.evaluations += len(points)
         return gradients
 
@@ -97,13 +104,18 @@ class Target:
         """Return V and dV/dx at each row, which must be finite, from one call."""
         values = np.empty(len(points))
         gradients = np.full(points.shape, np.nan)
-        self.model.evaluate(np.array(points, order="C"), values, gradients)
+        self._evaluate(np.array(points, order="C"), values, gradients)
         self.findings.evaluations += self.model.cost_of_both * len(points)
         return np.where(np.isfinite(values), values, np.inf), gradients
 
     def is_fenced_off(self, points: Array) -> NDArray[np.bool_]:
         """Tell which rows lie beyond all the mass, where a call might hang or fail."""
         return np.logical_and.reduce([heights(fence, points) > 0 for fence in self.fences])
+
+    def _evaluate(self, points: Array, values: Array | None, gradients: Array | None) -> None:
+        if time.monotonic() > self.deadline:
+            raise OutOfTime
+        self.model.evaluate(points, values, gradients)
 
     def _noted(self, value: float, x: Array) -> float:
         if not math.isfinite(value):

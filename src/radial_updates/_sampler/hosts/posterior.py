@@ -3,18 +3,18 @@
 import warnings
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 
 from radial_updates._errors import InputError
 from radial_updates._names import listed
-from radial_updates._sampler.drive import Options, generators
 from radial_updates._sampler.hosts.results import tabulate, to_arviz
 from radial_updates._sampler.hosts.starts import find_starts
 from radial_updates._sampler.hosts.translation import Translation, known_names
 from radial_updates._sampler.hosts.wording import host_wording
 from radial_updates._sampler.loose import sample_confined
+from radial_updates._sampler.options import Folder, Options
 from radial_updates._sampler.sample import SETTINGS
 from radial_updates._sampler.warmup.settings import Settings as Tuning
 
@@ -33,6 +33,12 @@ class Settings(NamedTuple):
     var_names: Sequence[str] | None = None
     log_likelihood: bool | str = False
     progress: bool = True
+    thin: int = 1
+    checkpoint: Folder | None = None
+    max_seconds: float | None = None
+    cores: int | None = None
+    #: The ``time.monotonic()`` at which the entry was called, from which ``max_seconds`` count.
+    began: float | None = None
 
 
 def posterior(host: Translation, settings: Settings, tuning: Tuning = SETTINGS) -> Any:
@@ -40,7 +46,10 @@ def posterior(host: Translation, settings: Settings, tuning: Tuning = SETTINGS) 
     wording = host_wording(host)
     names = wording.names
     kept, terms = _wanted(host, settings.var_names, settings.log_likelihood)
-    rng, stream = generators(settings.seed, 2)
+    shared = {name: value for name, value in settings._asdict().items() if hasattr(Options, name)}
+    options = Options(**shared).checked()
+    # The starts and the generated quantities get other numbers than the chains.
+    rng = np.random.default_rng([cast(int, options.seed), 1])
     blocks = _spelled_out(settings.blocks, host)
     starts = find_starts(host, settings.initvals, settings.chains, rng)
     report = host.reporter(kept + terms, int(rng.integers(2**31)))
@@ -49,7 +58,6 @@ def posterior(host: Translation, settings: Settings, tuning: Tuning = SETTINGS) 
     if host.dims or host.coords:  # Let ArviZ refuse them before the draws are made.
         to_arviz(host, {name: one[None] for name, one in example.items()}, terms, {})
 
-    options = Options(settings.draws, settings.warmup, stream, progress=settings.progress)
     run, loose = sample_confined(
         host.model,
         starts.points,
