@@ -17,7 +17,9 @@ from tqdm import tqdm
 from radial_updates._errors import InputError
 from radial_updates._sampler.chains.chains import Chains, join
 from radial_updates._sampler.chains.kernel import Kernel
+from radial_updates._sampler.chains.target import Findings, Target
 from radial_updates._sampler.core.state import Draws
+from radial_updates._sampler.model.model import Model
 
 #: Blocks grow until they take this long; it is about what Ctrl-C can lose.
 _BLOCK_SECONDS = 0.1
@@ -42,6 +44,10 @@ class Runner:
         self._pool = pool
         self._workers = workers
         self._size = 1
+
+    def target(self, model: Model, findings: Findings, deadline: float = math.inf) -> Target:
+        """Return the model as warm-up's searches call it."""
+        return Target(model, findings, deadline=deadline)
 
     def blocks(
         self, kernel: Kernel, chains: Chains, steps: int, tuning: bool, deadline: float = math.inf
