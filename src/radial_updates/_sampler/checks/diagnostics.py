@@ -37,12 +37,16 @@ def diagnose(
     tally: Tally,
     wording: Wording,
     regions: list[str],
+    judge_mixing: bool = True,
 ) -> list[str]:
     """Return a sentence for each sign of trouble, the likeliest cause first.
 
-    ``regions`` holds the warnings that warm-up gave about separate regions.
+    ``regions`` holds the warnings that warm-up gave about separate regions. ``judge_mixing`` is
+    False if thinning has left too few draws to tell how they mix, or none at all.
     """
     draws, values, diverging, _ = drawn
+    if values.size == 0:
+        return [*regions, *(poor_mixing(draws, values, wording) if judge_mixing else [])]
     runaway = _runaway(draws, values, wording)
     if runaway:
         return runaway
@@ -53,7 +57,7 @@ def diagnose(
         *_low_acceptance(tally, values.size, wording),
         *cut_off_mass(draws, target, tally, wording),
         *thin_tails(draws.reshape(-1, draws.shape[2]), target, wording),
-        *poor_mixing(draws, values, wording),
+        *(poor_mixing(draws, values, wording) if judge_mixing else []),
     ]
 
 

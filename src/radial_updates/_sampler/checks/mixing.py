@@ -5,11 +5,13 @@ Unlike the coordinate itself, an event has a variance however heavy the tail is.
 """
 
 import math
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from radial_updates._analysis.window import WINDOW_FACTOR, products_to_window
+from radial_updates._names import listed
 from radial_updates._sampler.checks.wording import Wording
 from radial_updates._types import Array
 
@@ -29,22 +31,66 @@ _BATCHES = 20
 #: Batch means rank all events cheaply but roughly. The Gamma method is costly, so it measures only
 #: this many of those that seem slowest.
 _SLOWEST = 12
+#: It sees a longer chain as at most this many bins, which bounds its cost. A chain with too few
+#: effective draws is correlated over 40 such bins, so they hide nothing.
+_MOST_BINS = 4096
 
 
 def poor_mixing(draws: Array, values: Array, wording: Wording) -> list[str]:
     """Return a warning if the chains disagree, and one if they hold too few effective draws."""
-    chains, length = values.shape
+    columns = list(np.moveaxis(draws, 2, 0))
+    names = list(wording.names)
+    if values.size and values.min() < values.max():
+        columns.append(-values if wording.is_log_density else values)
+        names.append(f"the {wording.function}")
+    return _doubts(columns, names, wording)
+
+
+def poor_series(series: Mapping[str, Array], wording: Wording) -> list[str]:
+    """Judge named series as ``poor_mixing`` judges coordinates, and warn of those with NaNs.
+
+    Each has the shape (chains, draws, *shape of one value). Constant elements are not judged.
+    """
+    columns = []
+    names = []
+    undefined = []
+    for name, column in _real_elements(series):
+        least = column.min()
+        if np.isnan(least):
+            undefined.append(name)
+        elif least < column.max():
+            columns.append(column)
+            names.append(name)
+    doubts = _doubts(columns, names, wording) if columns else []
+    if undefined:
+        doubts.append(f"Some values of {listed(undefined)} are NaN, so their mixing is not judged.")
+    return doubts
+
+
+def _real_elements(series: Mapping[str, Array]) -> Iterator[tuple[str, Array]]:
+    """Yield the name and a view of each element, or of its two parts if it is complex."""
+    for name, values in series.items():
+        if values.size == 0:
+            continue
+        for index in np.ndindex(values.shape[2:]):
+            label = f"{name}[{', '.join(map(str, index))}]" if index else name
+            element = values[(..., *index)]
+            if np.iscomplexobj(element):
+                yield f"Re {label}", element.real
+                yield f"Im {label}", element.imag
+            else:
+                yield label, element
+
+
+def _doubts(columns: list[Array], names: Sequence[str], wording: Wording) -> list[str]:
+    """Return the warnings about columns that all have the shape (chains, draws)."""
+    chains, length = columns[0].shape
     if length < ENOUGH:
         return [
             f"Too few effective draws: chains of length {length} cannot be judged. Raise draws."
         ]
-    columns = list(np.moveaxis(draws, 2, 0))
-    names = list(wording.names)
-    if values.min() < values.max():
-        columns.append(-values if wording.is_log_density else values)
-        names.append(f"the {wording.function}")
     levels = list(_LEVELS)
-    if values.size >= _DRAWS_FOR_FAR_LEVELS:
+    if chains * length >= _DRAWS_FOR_FAR_LEVELS:
         levels += _FAR_LEVELS
     estimates = [_batch_estimates(_events(column, levels)) for column in columns]
     taus, r_hats = np.stack(estimates, axis=1)
@@ -84,8 +130,8 @@ def _beside_the_bulk(series: Array, level: float) -> str:
 
 def _events(series: Array, levels: list[float]) -> NDArray[np.bool_]:
     """Return, for each level, which draws of each chain lie below that quantile."""
-    series = np.ascontiguousarray(series)
-    ordered = np.sort(series, axis=None)
+    ordered = series.astype(float, order="C").ravel()
+    ordered.sort()
     quantiles = ordered[[int(level * series.size) for level in levels]]
     # Draws that equal a quantile count as below it, unless all draws would then be below it.
     limits = np.where(quantiles < ordered[-1], quantiles, np.nextafter(quantiles, -np.inf))
@@ -122,15 +168,19 @@ def _fewest_effective_draws(
     slowest = np.argsort(-taus, axis=None)[:_SLOWEST]
     measured = []
     for column, level in zip(*np.unravel_index(slowest, taus.shape), strict=True):
-        event = _events(columns[column], levels)[level]
+        event = _events(columns[column], [levels[level]])[0]
         measured.append((_effective_draws(event), int(column), int(level)))
     return min(measured)
 
 
 def _effective_draws(event: NDArray[np.bool_]) -> float:
     """Return n / (2 tau_int) by the Gamma method, without the costly checks of ``gamma_method``."""
-    deviations = list(event - event.mean())
-    gamma, summed = products_to_window(deviations, WINDOW_FACTOR, event.shape[1] // 2)
+    chains, length = event.shape
+    size = math.ceil(length / _MOST_BINS)
+    bins = event[:, : length - length % size].reshape(chains, -1, size).mean(axis=2)
+    mean = bins.mean()
+    _, summed = products_to_window(list(bins - mean), WINDOW_FACTOR, bins.shape[1] // 2)
     if summed is None:
-        return 1.0
-    return event.size * gamma[0] / summed.unbiased_total(event.size)
+        # All bins are alike: the event never changes, or changes so evenly that its mean is exact.
+        return event.size if 0 < mean < 1 else 1.0
+    return bins.size * mean * (1 - mean) / summed.unbiased_total(bins.size)
