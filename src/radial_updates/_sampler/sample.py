@@ -14,9 +14,10 @@ from radial_updates._sampler.chains.planned import PlannedKernel
 from radial_updates._sampler.chains.runner import Pool
 from radial_updates._sampler.checks.wording import Wording, plain_wording
 from radial_updates._sampler.drive import drive
+from radial_updates._sampler.keywords import explaining_keywords
 from radial_updates._sampler.model.functions import Gradient, Potential, as_model
 from radial_updates._sampler.model.model import Model
-from radial_updates._sampler.options import Options
+from radial_updates._sampler.options import Folder, Observables, Options
 from radial_updates._sampler.run import Run
 from radial_updates._sampler.self_tuning import SelfTuning
 from radial_updates._sampler.start import shaped_starts
@@ -27,6 +28,7 @@ from radial_updates._types import Array
 SETTINGS = Settings()
 
 
+@explaining_keywords
 def sample(
     potential: Potential,
     x0: ArrayLike,
@@ -43,6 +45,11 @@ def sample(
     proposal: str = "lifted",
     pool: Pool | None = None,
     progress: bool = True,
+    thin: int = 1,
+    observe: Observables | None = None,
+    checkpoint: Folder | None = None,
+    max_seconds: float | None = None,
+    cores: int | None = None,
 ) -> Run:
     """Sample the density exp(-V) on R^d, however heavy its tails, with nothing to tune.
 
@@ -71,6 +78,13 @@ def sample(
         proposal: The law of the radial steps: ``lifted``, ``bactrian``, ``normal`` or ``uniform``.
         pool: Anything with a ``map`` method, to run the chains in parallel.
         progress: Whether to show a bar if standard error is a terminal or a notebook.
+        thin: Keep only the last of every so many draws.
+        observe: Functions of one point, by name. Each is measured at every draw, for
+            ``Run.observed``, and the warnings judge those series too.
+        checkpoint: A folder in which the run is saved as it goes. The same call again goes on
+            where it stopped, and more ``draws`` extend it.
+        max_seconds: Stop drawing after this time, and return the draws so far with a warning.
+        cores: The most chains that run side by side.
 
     Raises:
         InputError: The start, the potential, the gradient or a setting cannot be used.
@@ -78,7 +92,18 @@ def sample(
     return sample_model(
         as_model(potential, gradient, vectorized),
         shaped_starts(x0, chains),
-        Options(draws=draws, warmup=warmup, seed=seed, pool=pool, progress=progress),
+        Options(
+            draws=draws,
+            warmup=warmup,
+            seed=seed,
+            pool=pool,
+            progress=progress,
+            thin=thin,
+            observe=observe,
+            checkpoint=checkpoint,
+            max_seconds=max_seconds,
+            cores=cores,
+        ),
         blocks=blocks,
         names=names,
         substitution=substitution,

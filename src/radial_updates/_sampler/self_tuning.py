@@ -1,8 +1,10 @@
 """The sampler behind ``sample`` and the entries: it runs the chains between warm-up's steps."""
 
 import logging
+import math
+import time
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,28 +13,31 @@ import numpy as np
 from radial_updates._sampler.chains.chains import Chains, join, tally
 from radial_updates._sampler.chains.planned import PlannedKernel, adopt
 from radial_updates._sampler.chains.runner import Runner
-from radial_updates._sampler.chains.target import Target
+from radial_updates._sampler.chains.target import Findings, OutOfTime, Target
 from radial_updates._sampler.checks.defects import defect_warning
 from radial_updates._sampler.checks.gradient import check_gradient
 from radial_updates._sampler.checks.seams import seams
 from radial_updates._sampler.checks.wording import Wording
 from radial_updates._sampler.core.cells import scores
 from radial_updates._sampler.core.state import Draws
-from radial_updates._sampler.drive import Sampler, generators
 from radial_updates._sampler.model.faults import locating
 from radial_updates._sampler.report.modes import mode_doubts
 from radial_updates._sampler.report.plan import describe
 from radial_updates._sampler.run_state import RunState
+from radial_updates._sampler.sampler import Sampler, generators
 from radial_updates._sampler.start import start_values
-from radial_updates._sampler.warmup.first_state import begin, given_up
+from radial_updates._sampler.warmup.first_state import OUT_OF_TIME, begin, given_up, hurried
+from radial_updates._sampler.warmup.fits.evidence import Memory
 from radial_updates._sampler.warmup.modes.search import Search
 from radial_updates._sampler.warmup.settings import Settings
-from radial_updates._sampler.warmup.state import WarmupState
+from radial_updates._sampler.warmup.state import Decision, WarmupState
 from radial_updates._sampler.warmup.step import final_plans, next_window, step
-from radial_updates._sampler.warmup.window import Window, run_window
+from radial_updates._sampler.warmup.window import Window, kept_draws, run_window
 from radial_updates._types import Array
 
 _LOG = logging.getLogger("radial_updates.warmup")
+#: The fits hold up to this many arrays of the size of a window at once; 24 were measured.
+_WINDOW_COPIES = 30
 
 
 @dataclass(frozen=True)
@@ -48,33 +53,54 @@ class SelfTuning(Sampler):
     #: Returns a further random start, where the starts are ours to draw.
     draw_start: Callable[[], Array] | None = None
 
-    def begin(self, starts: Array, warmup: int, seed: Any) -> RunState:
-        target = Target(self.moves.model)
+    def identity(self, starts: Array) -> dict[str, Any]:
+        blocks = self.settings.blocks
+        return {
+            "blocks": None if blocks is None else [list(block) for block in blocks],
+            "substitution": None if self.settings.fenced else self.moves.substitution.name,
+            "proposal": self.moves.proposal,
+        }
+
+    def working_bytes(self, dim: int) -> int:
+        return _WINDOW_COPIES * 8 * dim * kept_draws(dim, self.settings.windows)
+
+    def begin(
+        self, runner: Runner, starts: Array, warmup: int, seed: int, deadline: float
+    ) -> RunState:
+        findings = Findings()
+        target = runner.target(self.moves.model, findings, math.inf)
+        timed = runner.target(self.moves.model, findings, deadline)
         rng, *streams = generators(seed, len(starts) + 1)
         with target.model.watching():
             values = start_values(target, starts)
-            search = Search(target, self.settings, rng, len(starts))
-            search.run(starts, self.draw_start)
-            if search.defect is not None:
-                learnt = given_up(self.settings, search.defect, starts, target, rng)
+            search = Search(timed, self.settings, rng, len(starts))
+            try:
+                search.run(starts, self.draw_start)
+            except OutOfTime:
+                learnt = hurried(self.settings, search, starts, target, rng)
             else:
-                if self.by_hand and target.model.has_gradient:
-                    check_gradient(target, search.basins[0].survey.x, search.basins[0].ellipse, rng)
-                learnt = begin(self.settings, search, len(starts), warmup, target, rng)
+                learnt = self._first_state(search, starts, warmup, target, rng)
         chains = self.moves.start(starts, values, streams)
-        if not learnt.left:
-            chains = self._ready(chains, learnt)
-        return RunState(chains, target.findings, learnt.left, learnt=learnt)
+        return self._run_state(chains, findings, 0, learnt)
 
-    def warm_up(self, runner: Runner, state: RunState) -> RunState:
+    def _first_state(
+        self, search: Search, starts: Array, warmup: int, target: Target, rng: np.random.Generator
+    ) -> WarmupState:
+        if search.defect is not None:
+            return given_up(self.settings, search.defect, starts, target, rng)
+        if self.by_hand and target.model.has_gradient:
+            check_gradient(target, search.basins[0].survey.x, search.basins[0].ellipse, rng)
+        return begin(self.settings, search, len(starts), warmup, target, rng)
+
+    def warm_up(self, runner: Runner, state: RunState, deadline: float) -> RunState:
         """Run a window in each mode, and let ``step`` decide what follows."""
         learnt = _learnt(state)
-        target = Target(self.moves.model, state.findings)
-        steps, plans = next_window(self.settings, learnt, target.model.has_gradient)
+        model = self.moves.model
+        steps, plans = next_window(self.settings, learnt, model.has_gradient)
         chains = state.chains
         spent = state.warmup_evaluations
         windows: list[Window | None] = []
-        with target.model.watching():
+        with model.watching():
             for mode, plan in zip(learnt.modes, plans, strict=True):
                 window = None
                 if plan is not None:
@@ -83,16 +109,42 @@ class SelfTuning(Sampler):
                     adopt(chains, plan)
                     kernel = replace(self.moves, plans=[plan])
                     chains, window = run_window(
-                        runner, kernel, chains, steps, self.settings.windows
+                        runner, kernel, chains, steps, self.settings.windows, deadline
                     )
                     spent += tally(chains, kernel.names).evaluations
                 windows.append(window)
-            learnt, decision = step(self.settings, learnt, windows, target)
+            learnt, decision = self._step(runner, state, windows, deadline)
         _LOG.info("%s", decision)
-        runner.bar.update(steps)
+        runner.bar.update(decision.steps)
+        return self._run_state(chains, state.findings, spent, learnt)
+
+    def _step(
+        self, runner: Runner, state: RunState, windows: list[Window | None], deadline: float
+    ) -> tuple[WarmupState, Decision]:
+        """Take the usual step if there is time for it, and else one that ends warm-up."""
+        learnt = _learnt(state)
+        model = self.moves.model
+        if time.monotonic() < deadline:
+            with suppress(OutOfTime):
+                timed = runner.target(model, state.findings, deadline)
+                return step(self.settings, learnt, windows, timed)
+        last = replace(learnt, left=next(window.steps for window in windows if window))
+        target = runner.target(model, state.findings, math.inf)
+        learnt, decision = step(self.settings, last, windows, target)
+        return replace(learnt, ending=OUT_OF_TIME), replace(decision, ending=OUT_OF_TIME)
+
+    def _run_state(
+        self, chains: Chains, findings: Findings, spent: int, learnt: WarmupState
+    ) -> RunState:
         if not learnt.left:
             chains = self._ready(chains, learnt)
-        return RunState(chains, state.findings, learnt.left, spent, learnt)
+            # The draws that fits were to build on would only make every checkpoint larger.
+            modes = []
+            for mode in learnt.modes:
+                region = replace(mode.region, memory=Memory(mode.region.memory.ellipse), fits={})
+                modes.append(replace(mode, region=region))
+            learnt = replace(learnt, modes=tuple(modes))
+        return RunState(chains, findings, learnt.left, spent, learnt)
 
     def _ready(self, chains: Chains, learnt: WarmupState) -> Chains:
         """Return the chains, each in the mode that its start led to, or else in the heaviest."""
@@ -126,6 +178,8 @@ class SelfTuning(Sampler):
         return "" if defect is None else defect_warning(*defect, self.wording)
 
     def doubts(self, state: RunState, draws: Draws) -> list[str]:
+        if not draws.values.size:
+            return []
         target = self.target(state)
         regions = mode_doubts(_learnt(state), draws, target, self.wording, self.settings)
         return [

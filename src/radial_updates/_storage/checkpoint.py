@@ -51,7 +51,7 @@ def read_state(folder: Path) -> tuple[dict[str, Any], dict[str, NDArray[Any]]] |
     try:
         with stream, np.lib.npyio.NpzFile(stream) as archive:
             # NumPy trusts an array's own header before the checksum has been seen.
-            if archive.zip.testzip():
+            if archive.zip is None or archive.zip.testzip():
                 raise zipfile.BadZipFile
             arrays = {name: archive[name] for name in archive}
         header = json.loads(arrays.pop(_HEADER).tobytes())
@@ -95,7 +95,8 @@ def append_rows(path: Path, record: Mapping[str, Any], array: NDArray[Any]) -> d
     if array.shape[1] <= record["rows"]:
         return dict(record)
     try:
-        with open(os.open(path, os.O_RDWR | os.O_CREAT, 0o666), "r+b") as stream:
+        path.touch()
+        with path.open("r+b") as stream:
             stream.seek(record["rows"] * size)
             for first in range(record["rows"], array.shape[1], _CHUNK // size + 1):
                 data = array[:, first : first + _CHUNK // size + 1].swapaxes(0, 1).tobytes()

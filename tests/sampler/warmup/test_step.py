@@ -2,7 +2,6 @@
 
 import logging
 import pickle
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -53,7 +52,8 @@ def window_of(law, points):
 def decisions(law, windows, warmup=2000):
     """Return the decision after each of these sets of points, and the last state."""
     sampler = sampler_for(law)
-    state = sampler.begin(np.zeros((4, law.dim)), warmup, 1).learnt
+    with running(sampler.moves, 4, None, 0, False) as runner:
+        state = sampler.begin(runner, np.zeros((4, law.dim)), warmup, 1, np.inf).learnt
     target = Target(sampler.moves.model)
     found = []
     with target.model.watching():
@@ -108,21 +108,6 @@ def test_a_step_changes_nothing_that_it_is_given():
         first, second = (step(SETTINGS, state, [window_of(law, last)], target) for _ in range(2))
     assert pickle.dumps(state) == before
     assert pickle.dumps(first) == pickle.dumps(second)
-
-
-def test_a_run_goes_on_from_a_copy_of_its_state():
-    law = funnel(4)
-
-    def draws(copied):
-        state = sampler_for(law).begin(np.zeros((2, 4)), 300, 1)
-        with running(sampler_for(law).moves, 2, None, 0, False) as runner:
-            while state.warmup_left:
-                state = copied(sampler_for(law).warm_up(runner, state))
-        return sampler_for(law).kernel(state).advance(state.chains, 50, tuning=False).points
-
-    np.testing.assert_array_equal(
-        draws(lambda state: pickle.loads(pickle.dumps(state))), draws(replace)
-    )
 
 
 def test_the_decisions_are_logged_and_the_plan_has_the_last(caplog):

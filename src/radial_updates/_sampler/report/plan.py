@@ -39,9 +39,10 @@ def describe(learnt: WarmupState, plans: Sequence[Plan], draws: Draws, wording: 
     for number, (mode, mass) in enumerate(zip(learnt.modes, masses(learnt.modes), strict=True)):
         chains, steps = np.nonzero(labels == number)
         if len(plans) > 1:
+            share = chains.size / max(labels.size, 1)
             lines.append(
                 f"Mode {number + 1} lies near {wording.place(mode.region.memory.ellipse.centre)}. "
-                f"It has {chains.size / labels.size:.3g} of the draws, and warm-up estimated its "
+                f"It has {share:.3g} of the draws, and warm-up estimated its "
                 f"mass as {mass:.3g}. {len(mode.starts)} of {learnt.starts} starts led to it."
             )
         stride = max(chains.size // enough, 1)

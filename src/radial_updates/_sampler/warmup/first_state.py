@@ -5,15 +5,19 @@ from dataclasses import replace
 import numpy as np
 
 from radial_updates._sampler.chains.target import Target
-from radial_updates._sampler.core.affine import identity
+from radial_updates._sampler.core.affine import diagonal, identity
 from radial_updates._sampler.core.kinds import INDEPENDENT, RADIAL, by_kind
 from radial_updates._sampler.warmup.defects.defect import Defect
 from radial_updates._sampler.warmup.modes import upkeep
-from radial_updates._sampler.warmup.modes.search import Search
+from radial_updates._sampler.warmup.modes.search import Search, basin_of
 from radial_updates._sampler.warmup.plans import first_region
 from radial_updates._sampler.warmup.settings import Settings
 from radial_updates._sampler.warmup.state import Mode, WarmupState
+from radial_updates._sampler.warmup.survey.survey import Survey
 from radial_updates._types import Array
+
+#: Why warm-up ends at its deadline.
+OUT_OF_TIME = "it has used its share of `max_seconds`"
 
 
 def begin(
@@ -47,6 +51,23 @@ def begin(
         discarded=tuple(discarded),
         moved=tuple(moved),
     )
+
+
+def hurried(
+    settings: Settings, search: Search, starts: Array, target: Target, rng: np.random.Generator
+) -> WarmupState:
+    """Return the last state after a search that ran out of time, from whatever it had found."""
+    if not search.basins:
+        best = target.findings.lowest_at if target.findings.lowest_at.size else starts[0]
+        search.basins.append(basin_of(target, Survey(best, diagonal(best, np.ones(best.size)))))
+    state = begin(settings, search, len(starts), 0, target, rng)
+    housed = {start for mode in state.modes for start in mode.starts}
+    late = tuple(chain for chain in range(len(starts)) if chain not in housed)
+    first = replace(state.modes[0], starts=state.modes[0].starts + late)
+    sentence = (
+        "Time ran out in the search, and chains that had not arrived began at the best place."
+    )
+    return replace(state, modes=(first, *state.modes[1:]), moved=(sentence,), ending=OUT_OF_TIME)
 
 
 def given_up(

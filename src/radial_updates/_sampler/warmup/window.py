@@ -66,20 +66,30 @@ class Window(NamedTuple):
         return self.points.reshape(-1, self.points.shape[2])
 
 
+def kept_draws(dim: int, settings: WindowSettings) -> int:
+    """Return the most draws that a window keeps."""
+    return min(max(settings.most_numbers // dim, settings.fewest_draws), settings.most_draws)
+
+
 def run_window(
-    runner: Runner, kernel: Kernel, chains: Chains, steps: int, settings: WindowSettings
+    runner: Runner,
+    kernel: Kernel,
+    chains: Chains,
+    steps: int,
+    settings: WindowSettings,
+    deadline: float,
 ) -> tuple[Chains, Window]:
     """Advance the chains while they tune their step sizes, and return them with their draws."""
-    most = np.clip(settings.most_numbers // chains.dim, settings.fewest_draws, settings.most_draws)
-    stride = math.ceil(steps * len(chains.members) / most)
+    stride = math.ceil(steps * len(chains.members) / kept_draws(chains.dim, settings))
     kept_points = []
     kept_values = []
     done = 0
-    for chains, block in runner.blocks(kernel, chains, steps, tuning=True):  # noqa: B020
+    for chains, block in runner.blocks(kernel, chains, steps, True, deadline):  # noqa: B020
         first = -done % stride
         kept_points.append(block.points[:, first::stride].copy())
         kept_values.append(block.values[:, first::stride].copy())
         done = chains.steps
+    steps = done  # A deadline may have cut the window short.
     points = np.hstack(kept_points)
     values = np.hstack(kept_values)
     moves = chains.state.moves
