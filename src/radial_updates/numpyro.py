@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
@@ -11,6 +12,7 @@ import numpy as np
 
 from radial_updates._arrays import per_coordinate
 from radial_updates._errors import InputError
+from radial_updates._sampler.hosts.plates import axis_names
 from radial_updates._sampler.hosts.translation import (
     Reporter,
     Starter,
@@ -22,6 +24,8 @@ from radial_updates._sampler.hosts.translation import (
     not_finite,
     split,
 )
+from radial_updates._sampler.keywords import explaining_keywords
+from radial_updates._sampler.options import Folder
 from radial_updates._types import Array
 
 try:
@@ -41,6 +45,7 @@ __all__ = ["sample"]
 _JITTER = 2.0
 
 
+@explaining_keywords
 def sample(
     model: Callable[..., Any],
     model_args: Sequence[Any] = (),
@@ -57,6 +62,10 @@ def sample(
     dims: Mapping[str, Sequence[str]] | None = None,
     coords: Mapping[str, Any] | None = None,
     progress: bool = True,
+    thin: int = 1,
+    checkpoint: Folder | None = None,
+    max_seconds: float | None = None,
+    cores: int | None = None,
 ) -> Any:
     """Draw from the posterior of ``model(*model_args, **model_kwargs)``, and return ArviZ data.
 
@@ -65,6 +74,7 @@ def sample(
         model_args: Its positional arguments, as a tuple.
         model_kwargs: Its keyword arguments.
         draws, chains, warmup, seed, progress: As in ``radial_updates.sample``.
+        thin, checkpoint, max_seconds, cores: Likewise. The result may then hold no draws yet.
         initvals: Where some variables start, on their own scale; a list of that for each chain;
             or an init strategy of NumPyro's. The other variables start at random.
         blocks: Groups of variables that each get a radius, as ``["beta", ["mu", "z[0]"]]``.
@@ -73,8 +83,22 @@ def sample(
         dims: The names of a variable's axes. By default they are those of its plates.
         coords: The labels along each named axis.
     """
+    began = time.monotonic()
     settings = Settings(
-        draws, chains, warmup, seed, initvals, blocks, var_names, log_likelihood, progress
+        draws=draws,
+        chains=chains,
+        warmup=warmup,
+        seed=seed,
+        initvals=initvals,
+        blocks=blocks,
+        var_names=var_names,
+        log_likelihood=log_likelihood,
+        progress=progress,
+        thin=thin,
+        checkpoint=checkpoint,
+        max_seconds=max_seconds,
+        cores=cores,
+        began=began,
     )
     host = _translate(model, model_args, model_kwargs or {}, dims or {}, coords or {})
     return posterior(host, settings)
@@ -138,7 +162,7 @@ class _NumPyro(Translation):
             for name, site in sites.items():
                 if name in latent or name in observed or site["type"] == "deterministic":
                     self._site_shapes[name] = np.shape(site["value"])
-                    axes[name] = _axes(site)
+                    axes[name] = axis_names(site, sites.values())
             return observed, fixed
 
         observed, fixed = jax.tree.map(np.array, self._run(inspect_sites))
@@ -170,7 +194,7 @@ class _NumPyro(Translation):
         values = {
             name: per_coordinate(f"initvals[{name!r}]", value, self._site_shapes[name])
             for name, value in given_values(given, self.variables).items()
-            if name in self._shapes
+            if name in self._shapes and math.prod(self._site_shapes[name])
         }
         if values:
             return self._compiled_starter(values, strategy=None)
@@ -270,16 +294,3 @@ def _classified(sites: Variables) -> tuple[list[str], Variables, Variables]:
     discrete = [name for name in latent if sites[name]["fn"].support.is_discrete]
     check_latent(latent, discrete)
     return latent, observed, fixed
-
-
-def _axes(site: Variables) -> list[str]:
-    """Return the names of a site's axes: its plates and ``event_dims``, or ArviZ's defaults."""
-    shape = np.shape(site["value"])
-    event_axes = site["fn"].event_dim if site["type"] == "sample" else 0
-    axes = [f"{site['name']}_dim_{axis}" for axis in range(len(shape))]
-    for plate in site["cond_indep_stack"]:
-        axis = len(shape) - event_axes + plate.dim
-        if axis >= 0 and shape[axis] == plate.size:
-            axes[axis] = plate.name
-    named = list(site.get("infer", {}).get("event_dims", []))
-    return axes[: len(axes) - len(named)] + named

@@ -2,6 +2,7 @@
 
 import json
 import os
+import time
 from collections.abc import Mapping, Sequence
 from numbers import Real
 from pathlib import Path
@@ -19,7 +20,9 @@ from radial_updates._sampler.hosts.translation import (
     check_latent,
     given_values,
 )
+from radial_updates._sampler.keywords import explaining_keywords
 from radial_updates._sampler.model.stan import constrain, native
+from radial_updates._sampler.options import Folder
 from radial_updates._types import Array
 
 try:
@@ -36,6 +39,7 @@ __all__ = ["sample"]
 _JITTER = 2.0
 
 
+@explaining_keywords
 def sample(
     model: Any,
     *,
@@ -50,12 +54,17 @@ def sample(
     dims: Mapping[str, Sequence[str]] | None = None,
     coords: Mapping[str, Any] | None = None,
     progress: bool = True,
+    thin: int = 1,
+    checkpoint: Folder | None = None,
+    max_seconds: float | None = None,
+    cores: int | None = None,
 ) -> Any:
     """Draw from the posterior of a Stan program, and return ArviZ data as from CmdStanPy.
 
     Args:
         model: A ``bridgestan.StanModel``. Chains run in threads if it was built for them.
         draws, chains, warmup, seed, progress: As in ``radial_updates.sample``.
+        thin, checkpoint, max_seconds, cores: Likewise. The result may then hold no draws yet.
         initvals: As CmdStanPy's ``inits``: a dict or JSON file with some parameters, a list of one
             for each chain, or the half-width of the range of random starts.
         blocks: Groups of parameters that each get a radius, as ``["beta", ["mu", "z[0]"]]``.
@@ -64,6 +73,7 @@ def sample(
         dims: The names of a variable's axes.
         coords: The labels along each named axis.
     """
+    began = time.monotonic()
     if not isinstance(model, bridgestan.StanModel):
         raise InputError(
             f"sample needs a bridgestan.StanModel, not {type(model).__name__}: build one with "
@@ -72,7 +82,20 @@ def sample(
     if log_likelihood is True:
         log_likelihood = "log_lik"
     settings = Settings(
-        draws, chains, warmup, seed, initvals, blocks, var_names, log_likelihood, progress
+        draws=draws,
+        chains=chains,
+        warmup=warmup,
+        seed=seed,
+        initvals=initvals,
+        blocks=blocks,
+        var_names=var_names,
+        log_likelihood=log_likelihood,
+        progress=progress,
+        thin=thin,
+        checkpoint=checkpoint,
+        max_seconds=max_seconds,
+        cores=cores,
+        began=began,
     )
     return posterior(_Stan(model, dims or {}, coords or {}), settings)
 
@@ -129,6 +152,13 @@ class _Stan(Translation):
             return lambda noise, rng: float(given) * noise
         if isinstance(given, str | os.PathLike):
             given = _read_initvals(given)
+        if isinstance(given, Mapping):
+            # Stan does not list a variable of size zero.
+            given = {
+                name: value
+                for name, value in given.items()
+                if name in self.variables or not _is_empty(value)
+            }
         given = given_values(given, self.variables)
         values = self._flat_values(given)
         is_given = np.array(
@@ -179,7 +209,12 @@ class _Stan(Translation):
         rng = self._stan.new_rng(seed) if generated else None
 
         def report(points: Array) -> Variables:
-            table = constrain(self._stan, points, transformed, rng, self.gaps.append)
+            reasons: list[str] = []
+            table = constrain(self._stan, points, transformed, rng, reasons.append)
+            self.gaps += reasons
+            for name in names if reasons else ():
+                if np.isnan(table[:, layout[name].start_idx : layout[name].end_idx]).any():
+                    self.incomplete.add(name)
             return {name: layout[name].extract_reshape(table) for name in names}
 
         return report
@@ -190,6 +225,12 @@ def _read_initvals(path: str | os.PathLike[str]) -> Any:
         return json.loads(Path(path).read_text(encoding="utf-8"))
     except (OSError, ValueError) as error:
         raise InputError(f"initvals cannot be read from {path}: {error}") from None
+
+
+def _is_empty(value: Any) -> bool:
+    if isinstance(value, list | tuple):
+        return all(map(_is_empty, value))
+    return getattr(value, "size", None) == 0
 
 
 def _layout(labels: Sequence[str]) -> Variables:

@@ -1,6 +1,8 @@
 """``sample`` on potentials that are written in JAX."""
 
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial, wraps
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -11,7 +13,7 @@ from tests.laws import LIMIT, bias, joined, normal, student
 jax = pytest.importorskip("jax")
 
 from radial_updates._sampler.model import xla  # noqa: E402
-from radial_updates.jax import sample  # noqa: E402
+from radial_updates.jax import _model, sample  # noqa: E402
 
 PARTS = student(2, nu=0.2), normal(1), student(1)
 LAW = joined(*PARTS)
@@ -78,6 +80,47 @@ def test_an_array_serves_us_and_32_bits_in_either_order(wrap):
         xla.JaxModel(square, 3).evaluate(np.zeros((1, 3)), value, None)
         assert value == jax.jit(square)(np.zeros(3)) == 14
         assert jax.numpy.mean(y) == 2
+
+
+def value_at_one(function):
+    value = np.empty(1)
+    _model(function, 1).evaluate(np.ones((1, 1)), value, None)
+    return value[0]
+
+
+def test_a_jitted_method_is_taken_with_its_present_data():
+    class Target:
+        @partial(jax.jit, static_argnums=0)
+        def potential(self, x):
+            return self.factor * x.sum()
+
+    target = Target()
+    for target.factor in (2.0, 3.0):
+        assert value_at_one(target.potential) == target.factor
+
+
+def test_a_method_may_need_its_jit():
+    class Table(NamedTuple):
+        values: np.ndarray
+
+        @jax.jit
+        def potential(self, x):
+            return self.values[x[0].astype(int)]
+
+    assert value_at_one(Table(np.array([4.0, 5.0])).potential) == 5
+
+
+def test_a_decorator_around_jit_is_kept():
+    inner = jax.jit(lambda x: x.sum())
+    assert value_at_one(wraps(inner)(lambda x: 2 * inner(x))) == 2
+
+
+def test_a_stopped_run_goes_on_from_its_checkpoint(tmp_path):
+    settings = {"thin": 2, "cores": 1, "checkpoint": tmp_path, **BRIEF}
+    with pytest.warns(UserWarning):
+        assert sample(potential, np.zeros(4), max_seconds=1e-9, **settings).draws.shape == (2, 0, 4)
+    whole = sample(potential, np.zeros(4), **BRIEF).draws
+    np.testing.assert_array_equal(sample(potential, np.zeros(4), **settings).draws, whole[:, 1::2])
 
 
 def test_a_potential_that_jax_cannot_differentiate():

@@ -9,9 +9,10 @@ import jax  # noqa: E402
 import jax.numpy as jnp  # noqa: E402
 from numpyro import distributions as dist  # noqa: E402
 from numpyro.contrib.control_flow import scan  # noqa: E402
+from numpyro.infer.reparam import LocScaleReparam  # noqa: E402
 from scipy import stats  # noqa: E402
 
-from radial_updates.numpyro import sample  # noqa: E402
+from radial_updates.numpyro import _translate, sample  # noqa: E402
 from tests.laws import LIMIT  # noqa: E402
 from tests.sampler.hosts import posterior  # noqa: E402
 from tests.sampler.hosts.posterior import BRIEF, COUNTS, FAR, bias, handed_over  # noqa: E402
@@ -53,6 +54,28 @@ def test_the_posterior_predictive_takes_the_result(data):
     counts = predictive(jax.random.key(1), posterior.CONCENTRATION)["counts"]
     assert counts.shape == (*draws["rate"].shape, 3)
     assert counts.mean() == pytest.approx(draws["rate"].mean(), abs=0.05)
+
+
+@pytest.mark.parametrize("length", [2, 3])
+def test_a_plate_names_its_own_axis_of_a_deterministic_site(length):
+    @numpyro.handlers.reparam(config=dict.fromkeys(["rows", "columns"], LocScaleReparam(0)))
+    def grouped():
+        with numpyro.plate("group", 2):
+            z = numpyro.sample("z", dist.Normal())
+            numpyro.deterministic("outer", z[:, None] * jnp.ones(length))
+            numpyro.sample("rows", dist.Normal(jnp.zeros((2, length))).to_event(1))
+            numpyro.sample("columns", dist.Normal(jnp.zeros((length, 2))))
+
+    dims = _translate(grouped, (), {}, {}, {}).dims
+    assert [dims[name].index("group") for name in ("outer", "rows", "columns")] == [0, 0, 1]
+
+
+def test_a_run_without_draws_has_all_variables_and_goes_on(tmp_path):
+    with pytest.warns(UserWarning):
+        data = sample(regression, checkpoint=tmp_path, max_seconds=1e-9, thin=2, **BRIEF)
+    assert data.posterior["beta"].shape == (2, 0, 2, 2)
+    data = sample(regression, checkpoint=tmp_path, thin=2, cores=1, **BRIEF)
+    assert data.posterior["beta"].shape == (2, BRIEF["draws"] // 2, 2, 2)
 
 
 def regression():

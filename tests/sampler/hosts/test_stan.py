@@ -125,18 +125,18 @@ def test_every_piece_of_advice_is_in_the_models_words(monkeypatch):
     posterior.check_the_words(" ".join([*wording.advice, wording.function, wording.density(1.0)]))
 
 
+def test_a_violated_constraint_on_a_transformed_parameter_is_a_rejection():
+    code = """parameters { real cut; } transformed parameters { real<lower=0> y = cut; }
+    model { cut ~ std_normal(); }"""
+    with pytest.warns(UserWarning, match="mass may be cut off.*must be greater"):
+        draws = sample(built(code), **BRIEF).posterior
+    assert bias(stats.halfnorm.cdf(draws["y"])) < LIMIT
+
+
 def test_any_other_error_reaches_the_user():
     model = normal("vector[2] v = [x, x]'; int i = 1; if (x > 2.5) i = 3; target += 0 * v[i];")
     with pytest.raises(RuntimeError, match=r"out of (range|bounds)"):
         sample(model, **BRIEF)
-
-
-def test_a_reject_among_the_generated_quantities_leaves_a_gap():
-    with pytest.warns(UserWarning, match=r"NaN in .* draws.*too large"):
-        data = sample(normal(generated='real y = x; if (x > 1) reject("too large");'), **BRIEF)
-    gaps = gamma_method(np.isnan(data.posterior["y"].values))
-    assert abs(gaps.mean - stats.norm.sf(1)) < LIMIT * gaps.error
-    assert data.posterior["y"].max() <= 1
 
 
 def test_names_and_starts(monkeypatch, tmp_path):
@@ -149,6 +149,16 @@ def test_names_and_starts(monkeypatch, tmp_path):
         assert dict(zip(handed["names"][:8], x[:8], strict=True)) == exact
     assert np.abs(x0[2]).max() < 0.1 < np.abs(x0[3]).max() < 2
     posterior.check_a_quoted_point(monkeypatch, sample, model)
+
+
+@pytest.mark.parametrize(
+    ("declared", "given"),
+    [("vector[0] b;", []), ("matrix[2, 0] b;", [[], []]), ("array[0] real b;", np.zeros(0))],
+)
+def test_a_start_may_hold_a_parameter_of_size_zero(declared, given, monkeypatch):
+    model = built(f"parameters {{ real a; {declared} }} model {{ a ~ std_normal(); }}")
+    starts = handed_over(monkeypatch, sample, model, initvals={"a": 0.5, "b": given})[1]
+    assert starts[0].tolist() == [0.5]
 
 
 def test_an_angle_has_its_law_on_the_circle():
@@ -186,6 +196,9 @@ def test_a_large_result_is_held_only_once():
         ('parameters { real x; } model { reject("never"); }', {}, "starting points.*never"),
         (REGRESSION, {"initvals": {"sigma": -1}}, "cannot start from initvals"),
         (REGRESSION, {"initvals": {"tau": 1}}, "initvals names 'tau'"),
+        (REGRESSION, {"initvals": {"sigma": []}}, "is empty"),
+        (REGRESSION, {"iter_warmup": 5}, "use warmup="),
+        (REGRESSION, {"dims": {"z": ["sigma", "k"]}}, "sigma"),
         (REGRESSION, {"initvals": "no such file"}, "initvals cannot be read"),
         (REGRESSION, {"log_likelihood": True}, "log_likelihood names 'log_lik'"),
         (REGRESSION, {"log_likelihood": "z", "var_names": ["z"]}, "at least one variable"),

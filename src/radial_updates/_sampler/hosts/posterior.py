@@ -2,19 +2,21 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 
 from radial_updates._errors import InputError
 from radial_updates._names import listed
-from radial_updates._sampler.hosts.results import tabulate, to_arviz
+from radial_updates._sampler.hosts.results import overwrite, spare_room, tabulate, to_arviz
 from radial_updates._sampler.hosts.starts import find_starts
 from radial_updates._sampler.hosts.translation import Translation, known_names
 from radial_updates._sampler.hosts.wording import host_wording
-from radial_updates._sampler.loose import sample_confined
+from radial_updates._sampler.loose import Loose, sample_confined
 from radial_updates._sampler.options import Folder, Options
+from radial_updates._sampler.run import Run
 from radial_updates._sampler.sample import SETTINGS
 from radial_updates._sampler.warmup.settings import Settings as Tuning
 
@@ -54,9 +56,8 @@ def posterior(host: Translation, settings: Settings, tuning: Tuning = SETTINGS) 
     starts = find_starts(host, settings.initvals, settings.chains, rng)
     report = host.reporter(kept + terms, int(rng.integers(2**31)))
     example = report(starts.points[:1])
-    host.gaps.clear()
-    if host.dims or host.coords:  # Let ArviZ refuse them before the draws are made.
-        to_arviz(host, {name: one[None] for name, one in example.items()}, terms, {})
+    # Let ArviZ refuse names and labels before the draws are made.
+    to_arviz(host, {name: one[None] for name, one in example.items()}, terms, {})
 
     run, loose = sample_confined(
         host.model,
@@ -69,23 +70,44 @@ def posterior(host: Translation, settings: Settings, tuning: Tuning = SETTINGS) 
         wording=wording,
         settings=tuning,
     )
-    stats = {"lp": -run.potential, "diverging": np.array(run.diverging)}
-    data = to_arviz(host, tabulate(host, report, example, run.draws), terms, stats)
-    doubts = _doubts([names[axis] for axis in loose.ignored], host.gaps)
-    for doubt in doubts:
-        warnings.warn(doubt, stacklevel=3)
+    with _keeping(run):
+        host.gaps.clear()
+        host.incomplete.clear()
+        spare = spare_room(host, {name: example[name] for name in kept}, run.draws)
+        stats = {"lp": -run.potential, "diverging": np.array(run.diverging)}
+        data = to_arviz(host, tabulate(report, example, run.draws, spare), terms, stats)
+        doubts = _doubts(host, [names[axis] for axis in loose.ignored])
+        data.posterior.attrs.update(
+            evaluations=run.evaluations,
+            warmup_evaluations=run.warmup_evaluations + sum(starts.attempts),
+            plan=_plan(host, run, loose, names),
+            warnings="\n".join([*run.warnings, *doubts]),
+        )
+        for doubt in doubts:
+            # The user called the entry, through the wrapper that checks its keywords.
+            warnings.warn(doubt, stacklevel=4)
+    overwrite(host, data, spare, run.draws)
+    return data
+
+
+@contextmanager
+def _keeping(run: Run) -> Iterator[None]:
+    """Hand the finished run to whatever exception stops its translation."""
+    try:
+        yield
+    except BaseException as error:
+        vars(error)["run"] = run
+        error.add_note("The draws are kept as this exception's `run`, on the unconstrained scale.")
+        raise
+
+
+def _plan(host: Translation, run: Run, loose: Loose, names: Sequence[str]) -> str:
     plan = [run.plan]
     if loose.angles:
         plan.append(f"Angles, sampled over one turn: {listed([names[i] for i in loose.angles])}.")
     if host.precision > np.finfo(float).eps:
         plan.append("The model does not compile in 64 bits, so it was computed in 32.")
-    data.posterior.attrs.update(
-        evaluations=run.evaluations,
-        warmup_evaluations=run.warmup_evaluations + sum(starts.attempts),
-        plan="\n".join(plan),
-        warnings="\n".join([*run.warnings, *doubts]),
-    )
-    return data
+    return "\n".join(plan)
 
 
 def _wanted(host: Translation, var_names: Any, log_likelihood: Any) -> tuple[list[str], list[str]]:
@@ -101,17 +123,19 @@ def _wanted(host: Translation, var_names: Any, log_likelihood: Any) -> tuple[lis
     return kept, terms
 
 
-def _doubts(ignored: Sequence[str], gaps: Sequence[str]) -> list[str]:
+def _doubts(host: Translation, ignored: Sequence[str]) -> list[str]:
     doubts = []
     if ignored:
         doubts.append(
             f"The density ignores {listed(ignored)}, whose draws therefore mean nothing. The "
             "other variables are not affected. Give it a prior, or take it out of the model."
         )
-    if gaps:
+    if host.incomplete:
+        incomplete = listed([name for name in host.variables if name in host.incomplete])
         doubts.append(
-            f"Some variables are NaN in {len(gaps)} draws, at which they could not be "
-            f"computed: {Counter(gaps).most_common(1)[0][0]}"
+            f"Some variables are NaN in {len(host.gaps)} draws, so the summaries of {incomplete}, "
+            "which skip those draws, are biased. They could not be computed there: "
+            f"{Counter(host.gaps).most_common(1)[0][0]}"
         )
     return doubts
 

@@ -1,6 +1,6 @@
 """Turn draws of the flat vector into the host's named variables, and those into ArviZ data."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import arviz
@@ -13,45 +13,65 @@ from radial_updates._types import Array
 
 #: The variables are computed this many numbers at a time, which takes only 2 MB of extra memory.
 _CHUNK = 2**18
+#: Up to so many bytes of draws, a second copy matters less than the time that avoiding it takes.
+_SMALL = 2**24
 #: A warning leaves out variables with more numbers than this, which would fill the screen.
 _QUOTED = 50
 
 
-def tabulate(host: Translation, report: Reporter, example: Variables, draws: Array) -> Variables:
-    """Return the reported variables at each draw. To save memory, this may overwrite ``draws``.
+def spare_room(host: Translation, kept: Variables, draws: Array) -> Variables:
+    """Return for each latent variable that fits there its part of ``draws``, to save memory.
 
-    ``example`` is the report of one point, from which the shapes and types are taken.
+    ``kept`` is the report of one point. The draws are reused only if it has all latent variables.
+    Otherwise a small part would keep the whole array in memory.
+    """
+    if draws.nbytes <= _SMALL or not set(host.coordinates) <= set(kept):
+        return {}
+    draws.flags.writeable = True
+    parts = split(draws, {name: (len(group),) for name, group in host.coordinates.items()})
+    return {
+        name: part.reshape(*draws.shape[:2], *kept[name].shape[1:])
+        for name, part in parts.items()
+        if part.shape[-1] == kept[name].size and kept[name].dtype == float
+    }
+
+
+def tabulate(report: Reporter, example: Variables, draws: Array, spare: Variables) -> Variables:
+    """Return the reported variables at each draw, with the shapes and types of ``example``.
+
+    Those in ``spare`` are only given their room. ``overwrite`` fills it, once nothing can fail.
+    """
+    table = {
+        name: np.empty((*draws.shape[:2], *value.shape[1:]), value.dtype)
+        for name, value in example.items()
+        if name not in spare
+    }
+    _fill(table, report, draws, sum(value.size for value in example.values()))
+    return {name: (table | spare)[name] for name in example}
+
+
+def overwrite(host: Translation, data: Any, names: Iterable[str], draws: Array) -> None:
+    """Compute the latent variables whose room in ArviZ's data is that of the draws."""
+    table = {name: data.posterior[_label(name)].data for name in names}
+    if table:
+        _fill(table, host.reporter(list(table), 0), draws, draws.shape[2])
+
+
+def _fill(table: Variables, report: Reporter, draws: Array, width: int) -> None:
+    """Fill the table from reports of ``width`` numbers a point.
+
+    All chains are reported at one draw before any at the next. So the random numbers of a draw's
+    generated quantities do not depend on how many draws follow it.
     """
     chains, count, dim = draws.shape
-    table = _allocate(host, example, draws)
-    numbers_per_draw = dim + sum(value.size for value in example.values())
-    step = 1 + _CHUNK // numbers_per_draw
-    for chain in range(chains):
-        for begin in range(0, count, step):
-            rows = slice(begin, begin + step)
-            for name, values in report(draws[chain, rows].copy()).items():
-                table[name][chain, rows] = values
-    return table
-
-
-def _allocate(host: Translation, example: Variables, draws: Array) -> Variables:
-    """Return an array for each variable. Where it fits, that is the variable's part of ``draws``.
-
-    The draws are reused only if all latent variables are kept. Otherwise a small part would keep
-    the whole array in memory.
-    """
-    parts: Variables = {}
-    if set(host.coordinates) <= set(example):
-        draws.flags.writeable = True
-        parts = split(draws, {name: (len(group),) for name, group in host.coordinates.items()})
-    table = {}
-    for name, value in example.items():
-        shape = (*draws.shape[:2], *value.shape[1:])
-        if name in parts and parts[name].shape[-1] == value.size and value.dtype == float:
-            table[name] = parts[name].reshape(shape)
-        else:
-            table[name] = np.empty(shape, value.dtype)
-    return table
+    step = 1 + _CHUNK // (chains * (dim + width))
+    for begin in range(0, count, step):
+        rows = slice(begin, begin + step)
+        points = draws[:, rows].swapaxes(0, 1).copy()
+        found = report(points.reshape(-1, dim))
+        for name, values in table.items():
+            by_draw = values[:, rows].swapaxes(0, 1)
+            by_draw[...] = found[name].reshape(by_draw.shape)
 
 
 def as_initvals(host: Translation, x: Array) -> str:
@@ -72,9 +92,16 @@ def to_arviz(host: Translation, table: Variables, terms: Sequence[str], stats: V
     groups = {name: _labelled(group) for name, group in (groups | host.data).items()}
     try:
         dims = {name: _axis_labels(axes) for name, axes in host.dims.items()}
-        return arviz_data(groups, coords=_labelled(host.coords), dims=_labelled(dims))
+        data = arviz_data(groups, coords=_labelled(host.coords), dims=_labelled(dims))
     except (LookupError, TypeError, ValueError) as error:
         raise InputError(f"dims and coords do not fit the variables: {error}") from None
+    for name in groups["posterior"]:
+        if name not in data.posterior.data_vars:
+            raise InputError(
+                f"ArviZ cannot hold the variable {name}, since an axis has the same name: rename "
+                "one of them, or leave the variable out of var_names"
+            )
+    return data
 
 
 def _axis_labels(axes: Sequence[str]) -> list[Any]:

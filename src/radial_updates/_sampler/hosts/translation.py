@@ -44,6 +44,8 @@ class Translation:
     precision: float = float(np.finfo(float).eps)
     #: For each draw at which a reporter gave NaN, the reason.
     gaps: list[str] = field(default_factory=list)
+    #: The variables that were NaN at some of those draws.
+    incomplete: set[str] = field(default_factory=set)
 
     def starter(self, given: Any) -> Starter:
         """Return a function that starts a chain from these ``initvals``, as the host would."""

@@ -1,10 +1,14 @@
 """Compiled loops over BridgeStan's C interface. They take addresses, and so serve every model."""
 
 import ctypes
+import json
 import math
+import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numba
 import numpy as np
@@ -35,7 +39,12 @@ _BUGS = (
     "bad_alloc",
     "unknown exception",
     "unknown error",
-    "stanli",
+    "shapes do not match",
+    # The bare word would not do: "stanli MIR check" begins the text of a violated constraint.
+    "stanli compile",
+    "stanli write_array",
+    "stanli supports only",
+    "stanli build",
 )
 #: The same phrases for compiled code, as rows of bytes. Each ends in at least one zero.
 _BUG_BYTES = np.array([phrase.encode() + b"\0" for phrase in _BUGS])[:, None].view(np.uint8)
@@ -44,6 +53,8 @@ _CONTEXT_SIZE = 4
 _MODEL, _DENSITY, _GRADIENT, _FREE = range(_CONTEXT_SIZE)
 #: The source that ends up in the compiled loops, besides this file.
 _SOURCES = ("_sampler/model/request.py",)
+#: For each model that has needed it, what ``_twin`` has built.
+_TWINS: WeakKeyDictionary[Any, Any] = WeakKeyDictionary()
 
 
 def native(model: Any) -> NativeModel:
@@ -72,7 +83,7 @@ def constrain(
     """Return Stan's output for each row, with the generated quantities if there is a ``StanRNG``.
 
     As in CmdStan, a value is NaN if a rejection kept it from being computed. ``note`` is called
-    with the message of each rejection.
+    with the message of each rejection that leaves such a gap.
     """
     points = np.ascontiguousarray(points)
     generated = rng is not None
@@ -87,13 +98,46 @@ def constrain(
         row += _compiled_constrain()(*fixed, ctypes.addressof(message), points[row:], out[row:])
         if row == len(points):
             return out
-        note(_rejection(model, message))
+        reason = _rejection(model, message)
         out[row] = np.nan
         if transformed or generated:
             # Try again without the last of Stan's blocks, to keep what the earlier ones give.
             earlier = constrain(model, points[[row]], transformed and generated)[0]
             out[row, : len(earlier)] = earlier
+        else:
+            out[row] = _parameters_alone(model, points[row])
+        if generated or np.isnan(out[row]).any():
+            note(reason)
         row += 1
+
+
+def _parameters_alone(model: Any, x: Array) -> Array:
+    """Return the parameters at a point where BridgeStan's interface gave none, or else NaN.
+
+    Through that interface, stanli computes the generated quantities even if it is not asked to, and
+    gives nothing if they reject. Its own C interface can leave them out.
+    """
+    if model not in _TWINS:
+        _TWINS[model] = _twin(model)
+    values = np.empty(model.param_num())
+    if _TWINS[model] is not None:
+        addresses = _TWINS[model]._m, x.ctypes.data, values.ctypes.data
+        if model.stanlib.stanli_constrain(*map(ctypes.c_void_p, addresses)) == 0:
+            return values
+    return np.full_like(values, np.nan)
+
+
+def _twin(model: Any) -> Any:
+    """Return the same program and data as a ``stanli.Model``, or None if that cannot be had."""
+    with suppress(Exception), warnings.catch_warnings(action="ignore"):
+        import stanli
+
+        data = json.loads(model.data)
+        twin = stanli.Model(mir=data.pop("__stanli")["mir"], data=data, seed=model.seed)
+        fits = len(twin.constrained_names) == model.param_num()
+        if fits and twin._m and hasattr(model.stanlib, "stanli_constrain"):
+            return twin
+    return None
 
 
 def _rejection(model: Any, message: ctypes.c_char_p) -> str:

@@ -7,6 +7,7 @@ import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
+from types import MethodType
 from typing import Any
 
 import jax
@@ -142,6 +143,17 @@ def compiled(function: Callable[..., Any], wide: bool, *example: Any) -> Any:
     if precision_differs and any(reference() is not None for reference in constants):
         jax.clear_caches()
     return program
+
+
+def unjitted(function: Any) -> Any:
+    """Return a function or bound method without its outer ``jax.jit``, or else as it is."""
+    if isinstance(function, MethodType):
+        inner = unjitted(function.__func__)
+        return function if inner is function.__func__ else MethodType(inner, function.__self__)
+    # Attributes would not tell, since any decorator may copy those of the function that it wraps.
+    if type(function) is type(jax.jit(abs)):
+        return unjitted(function.__wrapped__)
+    return function
 
 
 @contextmanager
