@@ -194,7 +194,7 @@ class _NumPyro(Translation):
         values = {
             name: per_coordinate(f"initvals[{name!r}]", value, self._site_shapes[name])
             for name, value in given_values(given, self.variables).items()
-            if name in self._shapes and math.prod(self._site_shapes[name])
+            if name in self._shapes and 0 not in self._site_shapes[name]
         }
         if values:
             return self._compiled_starter(values, strategy=None)

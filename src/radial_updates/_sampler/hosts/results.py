@@ -1,6 +1,7 @@
 """Turn draws of the flat vector into the host's named variables, and those into ArviZ data."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import arviz
@@ -84,6 +85,7 @@ def as_initvals(host: Translation, x: Array) -> str:
 
 def to_arviz(host: Translation, table: Variables, terms: Sequence[str], stats: Variables) -> Any:
     """Return ArviZ data with the host's labels. ``terms`` names the log-likelihood's variables."""
+    _check_names(host, table)
     groups = {
         "posterior": {name: values for name, values in table.items() if name not in terms},
         "log_likelihood": {name: table[name] for name in terms},
@@ -92,16 +94,22 @@ def to_arviz(host: Translation, table: Variables, terms: Sequence[str], stats: V
     groups = {name: _labelled(group) for name, group in (groups | host.data).items()}
     try:
         dims = {name: _axis_labels(axes) for name, axes in host.dims.items()}
-        data = arviz_data(groups, coords=_labelled(host.coords), dims=_labelled(dims))
+        return arviz_data(groups, coords=_labelled(host.coords), dims=_labelled(dims))
     except (LookupError, TypeError, ValueError) as error:
         raise InputError(f"dims and coords do not fit the variables: {error}") from None
-    for name in groups["posterior"]:
-        if name not in data.posterior.data_vars:
+
+
+def _check_names(host: Translation, table: Variables) -> None:
+    """Refuse a variable that is named like an axis, which ArviZ would drop without a word."""
+    axes = ["chain", "draw"]
+    with suppress(AttributeError, TypeError):  # Such dims are refused with ArviZ's own reason.
+        axes += [axis for name in table for axis in _axis_labels(host.dims.get(name, ()))]
+    for name in table:
+        if _label(name) in axes:
             raise InputError(
                 f"ArviZ cannot hold the variable {name}, since an axis has the same name: rename "
                 "one of them, or leave the variable out of var_names"
             )
-    return data
 
 
 def _axis_labels(axes: Sequence[str]) -> list[Any]:

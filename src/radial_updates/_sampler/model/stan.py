@@ -130,7 +130,7 @@ def _parameters_alone(model: Any, x: Array) -> Array:
 def _twin(model: Any) -> Any:
     """Return the same program and data as a ``stanli.Model``, or None if that cannot be had."""
     with suppress(Exception), warnings.catch_warnings(action="ignore"):
-        import stanli
+        import stanli  # type: ignore[import-untyped]
 
         data = json.loads(model.data)
         twin = stanli.Model(mir=data.pop("__stanli")["mir"], data=data, seed=model.seed)

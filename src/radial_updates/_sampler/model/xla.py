@@ -151,7 +151,8 @@ def unjitted(function: Any) -> Any:
         inner = unjitted(function.__func__)
         return function if inner is function.__func__ else MethodType(inner, function.__self__)
     # Attributes would not tell, since any decorator may copy those of the function that it wraps.
-    if type(function) is type(jax.jit(abs)):
+    jitted: type[Any] = type(jax.jit(abs))
+    if type(function) is jitted:
         return unjitted(function.__wrapped__)
     return function
 
