@@ -178,7 +178,17 @@ def _of_shape(name: str, returned: Any, shape: tuple[int, ...]) -> Any:
 class NumbaModel(PointModel):
     """Functions that numba has compiled, which the core calls with no Python in between."""
 
-    threads = True
+    @property
+    def threads(self) -> bool:  # type: ignore[override]
+        """False once numba runs parallel code on its layer "workqueue".
+
+        That layer aborts the process if two threads enter it. Any function that the model calls
+        may be the parallel one, and compiling it is what makes numba choose a layer.
+        """
+        try:
+            return bool(numba.threading_layer() != "workqueue")
+        except ValueError:  # Nothing parallel has been compiled.
+            return True
 
     @contextmanager
     def request(self) -> Iterator[Request]:
