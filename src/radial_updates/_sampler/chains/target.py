@@ -2,12 +2,15 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from radial_updates._sampler.chains.workers import Item, Result, SharedModel
 from radial_updates._sampler.core.affine import Affine
 from radial_updates._sampler.core.cells import ONE_CELL, Cells, scores
 from radial_updates._sampler.core.fence import NO_FENCE, heights
@@ -36,6 +39,15 @@ class Findings:
     #: The least V, and where it was.
     lowest: float = math.inf
     lowest_at: Array = field(default_factory=lambda: np.zeros(0))
+
+    def add(self, other: "Findings") -> None:
+        """Take in what other calls have shown."""
+        self.evaluations += other.evaluations
+        self.precision = min(self.precision, other.precision)
+        self.varied = self.varied or other.varied
+        if other.lowest < self.lowest:
+            self.lowest = other.lowest
+            self.lowest_at = other.lowest_at
 
 
 @dataclass(frozen=True)
@@ -108,6 +120,27 @@ class Target:
         self.findings.evaluations += self.model.cost_of_both * len(points)
         return np.where(np.isfinite(values), values, np.inf), gradients
 
+    def side_by_side(
+        self, search: Callable[["Target", Item], Result], items: Sequence[Item]
+    ) -> list[Result]:
+        """Return ``search(target, item)`` for each item, from the pool if there is one.
+
+        No search sees the findings of another, so the results are the same without a pool. A
+        search may get a copy of its item, and must be a function that pickle can send.
+        """
+        # The workers have the model. Their monotonic clocks may be those of other machines.
+        bare = replace(self, model=Model())
+        task = partial(_search, search, bare, time.time() + self.deadline - time.monotonic())
+        if isinstance(self.model, SharedModel):
+            outcomes = self.model.map(task, items)
+        else:
+            outcomes = [task(self.model, item) for item in items]
+        for _, findings in outcomes:
+            self.findings.add(findings)
+        if any(isinstance(result, OutOfTime) for result, _ in outcomes):
+            raise OutOfTime
+        return [result for result, _ in outcomes]
+
     def is_fenced_off(self, points: Array) -> NDArray[np.bool_]:
         """Tell which rows lie beyond all the mass, where a call might hang or fail."""
         return np.logical_and.reduce([heights(fence, points) > 0 for fence in self.fences])
@@ -130,3 +163,16 @@ class Target:
             findings.lowest = value
             findings.lowest_at = x.copy()
         return value
+
+
+def _search(
+    search: Callable[[Target, Any], Any], bare: Target, until: float, model: Model, item: Any
+) -> tuple[Any, Findings]:
+    """Run a search until this ``time.time()``, and return its result and its own findings."""
+    findings = replace(bare.findings, evaluations=0)
+    deadline = time.monotonic() + until - time.time()
+    try:
+        result = search(replace(bare, model=model, findings=findings, deadline=deadline), item)
+    except OutOfTime as late:  # If this were raised, some pools would lose the worker and hang.
+        result = late
+    return result, findings

@@ -13,7 +13,13 @@ from radial_updates._sampler.warmup.defects.find import defect_at_start, defect_
 from radial_updates._sampler.warmup.modes.barriers import separated
 from radial_updates._sampler.warmup.settings import Settings
 from radial_updates._sampler.warmup.survey.optimiser import Descent, descend_all
-from radial_updates._sampler.warmup.survey.survey import Survey, survey
+from radial_updates._sampler.warmup.survey.survey import (
+    Opening,
+    Survey,
+    complete,
+    open_surveys,
+    survey,
+)
 from radial_updates._types import Array
 
 
@@ -93,9 +99,9 @@ class Search:
 
     def survey_from(self, starts: Sequence[Array]) -> None:
         """Survey from each start, which works at any scale and needs no gradient."""
-        for start in starts:
+        for opening in self._open(starts[: self._surveys_left]):
             if self._surveys_left:
-                self._survey(self.starts, start)
+                self._survey(self.starts, opening)
                 self.starts += 1
 
     def descend_from(self, starts: Array, scales: Array) -> None:
@@ -144,10 +150,9 @@ class Search:
                 self.too_high.append(value)
         elif not self._surveys_left:
             self.unexplored += 1
-        elif descent.converged:
-            self._survey(number, descent.path[-1], is_bottom=True)
         else:
-            self._survey(number, self._deep_point(descent), is_bottom=True)
+            bottom = descent.path[-1] if descent.converged else self._deep_point(descent)
+            self._survey(number, self._open([bottom])[0], bottom)
 
     def _deep_point(self, descent: Descent) -> Array:
         """Return a point of an unfinished descent that is well inside the bulk, but in no neck.
@@ -180,10 +185,13 @@ class Search:
         margin = -math.log(modes.negligible) + modes.widest_log_ratio * dim
         return any(value > basin.level + margin for basin in self.basins)
 
-    def _survey(self, number: int, start: Array, is_bottom: bool = False) -> None:
+    def _open(self, starts: Sequence[Array]) -> list[Opening]:
+        return open_surveys(self._target, starts, self._rng, self._settings.survey)
+
+    def _survey(self, number: int, opening: Opening, bottom: Array | None = None) -> None:
         self._surveys_left -= 1
         target = self._target
-        found = survey(target, start, self._rng, self._settings.survey, self._has_arrived)
+        found = complete(target, opening, self._rng, self._settings.survey, self._has_arrived)
         for basin in self.basins:
             if not separated(
                 target, found.frame.centre, basin.ellipse.centre, self._settings.modes
@@ -197,8 +205,8 @@ class Search:
         if self.defect is not None:
             self._surveys_left = 0
         basin = basin_of(target, found)
-        if is_bottom:
-            basin.bottom = start
+        if bottom is not None:
+            basin.bottom = bottom
         basin.arrivals[number] = found.x
         self.basins.append(basin)
 

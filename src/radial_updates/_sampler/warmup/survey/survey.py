@@ -5,8 +5,9 @@ is the distance in which V rises by 1.
 """
 
 import math
-from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,24 +33,71 @@ class Survey(NamedTuple):
     frame: Affine
 
 
+class Opening(NamedTuple):
+    """The first stage of a survey, which needs to know nothing of other surveys."""
+
+    x: Array
+    frame: Affine
+    #: V before the first sweep, or None if the gradient has led all the way and none is needed.
+    before: float | None
+
+
 def survey(
+    target: Target, start: Array, rng: np.random.Generator, settings: SurveySettings
+) -> Survey:
+    """Go from a start to the bulk of its basin."""
+    return complete(target, _open(target, start, rng, settings), rng, settings)
+
+
+def open_surveys(
+    target: Target, starts: Sequence[Array], rng: np.random.Generator, settings: SurveySettings
+) -> list[Opening]:
+    """Open a survey from each start, side by side, each with a stream of random numbers."""
+    # Jumps follow from the generator's state, which a checkpoint holds; ``spawn`` does not.
+    bits: Any = rng.bit_generator
+    streams = [np.random.Generator(bits.jumped(k)) if k else rng for k in range(len(starts))]
+    items = list(zip(starts, streams, strict=True))
+    opened = target.side_by_side(partial(_open_with_stream, settings), items)
+    if opened:
+        # The first survey may have had a copy of the generator, which must not repeat its numbers.
+        _, first = opened[0]
+        bits.state = first.bit_generator.state
+    return [opening for opening, _ in opened]
+
+
+def _open_with_stream(
+    settings: SurveySettings, target: Target, item: tuple[Array, np.random.Generator]
+) -> tuple[Opening, np.random.Generator]:
+    start, rng = item
+    return _open(target, start, rng, settings), rng
+
+
+def _open(target: Target, x: Array, rng: np.random.Generator, settings: SurveySettings) -> Opening:
+    """Follow the gradient if that works, and else take the first sweep."""
+    step = safe_distance(target, x, rng, settings)
+    if target.model.has_gradient and x.size > settings.sweep_dimensions:
+        x, frame = _by_gradient(target, x, step, rng, settings)
+        if frame is not None:
+            return Opening(x, frame, None)
+    x, widths = nearby_point(target, x, step, rng, settings)
+    before = target.potential(x)
+    return Opening(*sweep(target, x, diagonal(x, widths), rng, settings), before)
+
+
+def complete(
     target: Target,
-    start: Array,
+    opening: Opening,
     rng: np.random.Generator,
     settings: SurveySettings,
     has_arrived: Callable[[Array, float], bool] = lambda x, value: False,
 ) -> Survey:
-    """Go from a start to the bulk of its basin.
+    """Go on from an opening to the bulk.
 
     ``has_arrived`` takes x and V, and may end the sweeps early where the bulk is known already.
     """
-    step = safe_distance(target, start, rng, settings)
-    x = start
-    frame = None
-    if target.model.has_gradient and x.size > settings.sweep_dimensions:
-        x, frame = _by_gradient(target, x, step, rng, settings)
-    if frame is None:
-        x, frame = _by_sweeps(target, x, step, rng, has_arrived, settings)
+    x, frame, before = opening
+    if before is not None:
+        x, frame = _by_sweeps(target, x, frame, before, rng, has_arrived, settings)
     # A width of a normal law is sqrt(2) standard deviations, and its radius is about sqrt(d).
     frame = frame._replace(scales=frame.scales * math.sqrt(x.size / 2))
     return Survey(_off_centre(target, x, frame, rng, settings), frame)
@@ -73,23 +121,23 @@ def _by_gradient(
 def _by_sweeps(
     target: Target,
     x: Array,
-    step: float,
+    frame: Affine,
+    before: float,
     rng: np.random.Generator,
     has_arrived: Callable[[Array, float], bool],
     settings: SurveySettings,
 ) -> tuple[Array, Affine]:
-    """Sweep and contract in turn.
+    """Contract and sweep in turn, after a first sweep that began where V was ``before``.
 
     Sweeps along the coordinates miss the length of an oblique valley, and so would a chain that
     started in their frame. Where the Hessian shows such a valley, they go on along its axes.
     """
-    x, widths = nearby_point(target, x, step, rng, settings)
-    frame = diagonal(x, widths)
     rotations = 0
     large_fall = far_out(x.size, settings)
     for index in range(settings.most_rounds):
-        before = target.potential(x)
-        x, frame = sweep(target, x, frame, rng, settings)
+        if index > 0:
+            before = target.potential(x)
+            x, frame = sweep(target, x, frame, rng, settings)
         swept = target.potential(x)
         if has_arrived(x, swept):
             frame = frame._replace(centre=x)
