@@ -5,6 +5,7 @@ Both draw no number from a run's generators, so they leave the draws of a sound 
 
 import math
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 
@@ -17,6 +18,10 @@ from radial_updates._sampler.warmup.defects.valley import along_valley
 from radial_updates._sampler.warmup.survey.lines import safe_distance, unit_vector
 from radial_updates._sampler.warmup.survey.settings import SurveySettings
 from radial_updates._types import Array
+
+#: So many axes are tried side by side: one for each worker of the usual four chains. More would
+#: waste calls after the first defect.
+_AXES_AT_ONCE = 4
 
 
 def defect_at_start(
@@ -36,11 +41,13 @@ def defect_at_start(
         return None
     # Without a gradient, a survey spends thousands of calls on each axis that has no end. These
     # rays keep off the start, where a coordinate may drop out because another one is 0.
-    rays = (
-        _both_ways(target, x + step, step * unit_vector(x.size, axis), settings, survey)
-        for axis in range(x.size)
-    )
-    found = next(filter(None, rays), None)
+    search = partial(_both_ways_from, x + step, settings, survey)
+    for first in range(0, x.size, _AXES_AT_ONCE):
+        axes = range(first, min(first + _AXES_AT_ONCE, x.size))
+        rays = target.side_by_side(search, [step * unit_vector(x.size, axis) for axis in axes])
+        found = next(filter(None, rays), None)
+        if found is not None:
+            break
     return _with_flat_axes(target, x + step, found, range(x.size), settings)
 
 
@@ -106,6 +113,12 @@ def _both_ways(
     if up is not None and down is not None and down.kind == "plateau":
         return up._replace(kind="flat")
     return down or up
+
+
+def _both_ways_from(
+    x: Array, settings: DefectSettings, survey: SurveySettings, target: Target, step: Array
+) -> Defect | None:
+    return _both_ways(target, x, step, settings, survey)
 
 
 def _with_flat_axes(
