@@ -28,6 +28,7 @@ def acceptance_probability(old: float, new: float, log_weight: float = 0.0) -> f
     """
     change = new - old - log_weight
     noise = sys.float_info.epsilon * (abs(old) + abs(new) + abs(log_weight))
-    if not math.isfinite(change) or not is_resolved(change, noise):
+    # The first test of the noise is the quick one, and nearly always enough.
+    if not math.isfinite(change) or not (noise <= NOISE_TOLERANCE or is_resolved(change, noise)):
         return 0.0
     return math.exp(-change) if change > 0 else 1.0

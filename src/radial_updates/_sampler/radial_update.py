@@ -1,24 +1,25 @@
 """One radial update of a whole configuration, for a loop of the user's: Algorithms 1 and 2."""
 
 import math
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from radial_updates._arrays import finite_array
+from radial_updates._arrays import finite_array, per_coordinate
 from radial_updates._errors import InputError
 from radial_updates._radius.acceptance import acceptance_probability
 from radial_updates._radius.formula import log_volume_excess
-from radial_updates._radius.geometry import EUCLIDEAN, as_geometry
-from radial_updates._radius.proposals import as_proposal
+from radial_updates._radius.geometry import EUCLIDEAN, Geometry, as_geometry
+from radial_updates._radius.proposals import Proposal, as_proposal
 from radial_updates._radius.step import radial_proposal
 from radial_updates._radius.substitutions import Substitution, as_substitution
-from radial_updates._sampler.chains.target import Target
 from radial_updates._sampler.core.affine import log_norm
 from radial_updates._sampler.model.functions import PointModel, Potential, as_model
-from radial_updates._sampler.start import start_values
-from radial_updates._sampler.updates import Radial, radial_step
+from radial_updates._sampler.start import blame_shape, check_start_value
+from radial_updates._sampler.updates import radial_sigma
+from radial_updates._types import Array, Numeric
 
 
 def radial_update(
@@ -61,24 +62,79 @@ def radial_update(
         raise InputError(
             f"rng must be a generator such as numpy.random.default_rng(1), not {rng!r}"
         )
-    draw_step = as_proposal(proposal)
-    space = as_geometry(geometry)
-    change_of_variable = as_substitution(substitution)
-    step = radial_step(Radial(sigma, exponent=exponent, centre=centre, scale=scale), start.shape)
-    function = as_model(potential, None).potential
-    target = Target(PointModel(lambda point: function(point.reshape(start.shape))))
-    flat = start.ravel()
-    with target.model.watching():
-        (value,) = start_values(target, flat[None], "x")
-        log_radius = log_norm(step.affine.whiten(flat))
-        gamma = step.size * draw_step(rng, None)
+    settings = (sigma, exponent, start.size, substitution, proposal, geometry)
+    try:
+        sigma, change_of_variable, draw_step, space = _checked(*settings)
+    except TypeError:  # The cache cannot hold such a setting, but the checks can name it.
+        sigma, change_of_variable, draw_step, space = _checked.__wrapped__(*settings)
+    fixed_point = _unless_default("centre", centre, 0.0, start.shape, -math.inf)
+    units = _unless_default("scale", scale, 1.0, start.shape, 0.0)
+    model = as_model(potential, None)
+    flat = start
+    if start.ndim != 1:
+        model = PointModel(lambda point: potential(point.reshape(start.shape)))
+        flat = start.ravel()
+
+    with model.watching():
+        try:
+            value = _value(model, flat)
+        except Exception as error:
+            blame_shape(error, "potential", "x", start.shape)
+            raise
+        check_start_value(value, "x")
+        offset = flat if fixed_point is None else flat - fixed_point
+        log_radius = _log_radius(offset if units is None else offset / units)
+        gamma = sigma * draw_step(rng, None)
         log_factor, log_weight = radial_proposal(change_of_variable, log_radius, gamma, flat.size)
-        proposed = step.affine.centre + np.exp(log_factor) * (flat - step.affine.centre)
+        proposed = offset * np.exp(log_factor)
+        if fixed_point is not None:
+            proposed += fixed_point
         if space is not EUCLIDEAN and not math.isnan(log_factor):
             log_distances = log_norm(np.array([flat, proposed]))
             old_excess, new_excess = log_volume_excess(space, log_distances, flat.size)
             log_weight += new_excess - old_excess
-        probability = acceptance_probability(value, target.potential(proposed), log_weight)
+        # The first test is the quick one, but it fails where x^2 overflows.
+        is_finite = math.isfinite(proposed.dot(proposed)) or np.isfinite(proposed).all()
+        new_value = _value(model, proposed) if is_finite else math.inf
+        probability = acceptance_probability(value, new_value, float(log_weight))
     if rng.random() < probability:
         return proposed.reshape(start.shape), True
     return start, False
+
+
+@lru_cache(maxsize=64, typed=True)  # A loop passes the same settings again and again.
+def _checked(
+    sigma: float | None,
+    exponent: float,
+    dim: int,
+    substitution: str | Substitution,
+    proposal: str,
+    geometry: str,
+) -> tuple[float, Substitution, Proposal, Geometry]:
+    return (
+        radial_sigma(sigma, exponent, dim),
+        as_substitution(substitution),
+        as_proposal(proposal),
+        as_geometry(geometry),
+    )
+
+
+def _unless_default(
+    name: str, value: ArrayLike, default: float, shape: tuple[int, ...], above: float
+) -> Array | None:
+    """Return a checked number for each coordinate, or None for the default, which needs no work."""
+    if isinstance(value, float) and value == default:
+        return None
+    return per_coordinate(name, value, shape, above).ravel()
+
+
+def _value(model: PointModel, x: Array) -> float:
+    found = np.empty(1)
+    model.evaluate(x[None], found, None)
+    return found.item()
+
+
+def _log_radius(y: Array) -> Numeric:
+    """Return ln|y|. The plain sum of squares is quick, and safe well inside the range of floats."""
+    square = y.dot(y)
+    return np.log(square) / 2 if 1e-290 < square < 1e290 else log_norm(y)

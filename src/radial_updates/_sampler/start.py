@@ -25,28 +25,36 @@ def shaped_starts(x0: ArrayLike, chains: int) -> Array:
     return np.full((chains, points.shape[-1]), points)
 
 
-def start_values(target: Target, starts: Array, name: str = "x0") -> Array:
-    """Return V at each start, which must be finite. Messages call the start by ``name``."""
+def start_values(target: Target, starts: Array) -> Array:
+    """Return V at each start, which must be finite."""
     values = np.empty(len(starts))
-    with _blaming("potential", name, starts):
+    with _blaming("potential", starts):
         target.model.evaluate(starts, values, None)
     target.findings.evaluations += len(starts)
     for value in values:
-        if not math.isfinite(value):
-            raise InputError(f"the potential is {value} at {name}: start where it is finite")
+        check_start_value(value, "x0")
     if target.model.has_gradient:
-        with _blaming("gradient", name, starts):
+        with _blaming("gradient", starts):
             target.gradients(starts[:1])
     return values
 
 
-@contextmanager
-def _blaming(function: str, name: str, starts: Array) -> Iterator[None]:
+def check_start_value(value: float, name: str) -> None:
+    """Refuse a start at which V is not finite."""
+    if not math.isfinite(value):
+        raise InputError(f"the potential is {value} at {name}: start where it is finite")
+
+
+def blame_shape(error: Exception, function: str, name: str, shape: tuple[int, ...]) -> None:
     """Name the start's shape if the first call fails, since a wrong shape is the usual cause."""
+    if isinstance(error, IndexError | ValueError) and not isinstance(error, InputError):
+        raise InputError(f"the {function} fails at {name}, of shape {shape}: {error!r}") from error
+
+
+@contextmanager
+def _blaming(function: str, starts: Array) -> Iterator[None]:
     try:
         yield
-    except InputError:
+    except Exception as error:
+        blame_shape(error, function, "x0", starts.shape[1:])
         raise
-    except (IndexError, ValueError) as error:
-        shape = starts.shape[1:]
-        raise InputError(f"the {function} fails at {name}, of shape {shape}: {error!r}") from error

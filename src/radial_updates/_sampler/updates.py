@@ -73,22 +73,26 @@ def as_step(update: Update, dim: int, has_gradient: bool) -> Step:
     if isinstance(update, HMC):
         return _hmc_step(update, dim)
     if isinstance(update, Radial):
-        return radial_step(update, (dim,))
+        return _radial_step(update, dim)
     if callable(update) and not isinstance(update, type):
         return Step("own", identity(dim), own=update)
     raise InputError(f"an update is HMC(), Radial() or a function (x, rng) -> x, not {update!r}")
 
 
-def radial_step(update: Radial, shape: tuple[int, ...]) -> Step:
-    """Return a radial update of an array of that shape, once it is flattened."""
-    sigma = default_sigma(math.prod(shape), positive_number("exponent", update.exponent))
+def radial_sigma(sigma: float | None, exponent: float, dim: int) -> float:
+    """Return the user's sigma, or else the default for their exponent."""
+    default = default_sigma(dim, positive_number("exponent", exponent))
+    return default if sigma is None else positive_number("sigma", sigma)
+
+
+def _radial_step(update: Radial, dim: int) -> Step:
     return Step(
         "radial",
         diagonal(
-            per_coordinate("centre", update.centre, shape).ravel(),
-            per_coordinate("scale", update.scale, shape, above=0).ravel(),
+            per_coordinate("centre", update.centre, (dim,)),
+            per_coordinate("scale", update.scale, (dim,), above=0),
         ),
-        size=sigma if update.sigma is None else positive_number("sigma", update.sigma),
+        size=radial_sigma(update.sigma, update.exponent, dim),
         goal=0.0 if update.acceptance is None else _rate(update.acceptance),
         substitution=as_substitution(update.substitution),
         proposal=as_chain_proposal(update.proposal),
