@@ -88,7 +88,7 @@ def test_tails_that_are_cut_off_disagree_with_the_potential(cut, rotated):
     draws = law.draw(rng, 8000)
     draws = draws[np.abs(draws[:, 0]) < cut] @ rotation
     target = Target(as_model(lambda x: law.potential(rotation @ x), None))
-    found = thin_tails(draws, target, plain_wording("abc"))
+    found = thin_tails(draws[None], target, plain_wording("abc"))
     assert len(found) == (cut < np.inf)
     assert rotated or all(text.startswith("The tail along a") for text in found)
 
@@ -97,7 +97,7 @@ def test_chance_thins_no_tail_among_many_coordinates():
     law = normal(500)
     draws = np.repeat(law.draw(np.random.default_rng(1), 1000), 2, axis=0)
     target = Target(as_model(law.potential, None))
-    assert thin_tails(draws, target, plain_wording(["x"] * 500)) == []
+    assert thin_tails(draws[None], target, plain_wording(["x"] * 500)) == []
 
 
 def test_divergences_are_counted_and_placed():

@@ -11,6 +11,7 @@ from radial_updates._sampler.chains.chains import Tally
 from radial_updates._sampler.chains.target import Target
 from radial_updates._sampler.checks.failures import cut_off_mass
 from radial_updates._sampler.checks.mixing import ENOUGH, poor_mixing
+from radial_updates._sampler.checks.scans import rows_at, sample_indices
 from radial_updates._sampler.checks.tails import thin_tails
 from radial_updates._sampler.checks.wording import Wording
 from radial_updates._sampler.core.state import Draws
@@ -56,16 +57,18 @@ def diagnose(
         *_divergences(draws, diverging, wording.names),
         *_low_acceptance(tally, values.size, wording),
         *cut_off_mass(draws, target, tally, wording),
-        *thin_tails(draws.reshape(-1, draws.shape[2]), target, wording),
+        *thin_tails(draws, target, wording),
         *(poor_mixing(draws, values, wording) if judge_mixing else []),
     ]
 
 
 def _runaway(draws: Array, values: Array, wording: Wording) -> list[str]:
     """Warn if a chain has left for infinity, as it does where the density is improper."""
-    farthest = np.maximum(draws.max(axis=2), -draws.min(axis=2))
-    astronomical = (farthest > _ASTRONOMICAL) | (values < -_ASTRONOMICAL)
-    if astronomical.mean(axis=1).max() <= _RUNAWAY_SHARE:
+    # A glance at some of the draws clears nearly every run.
+    glance = slice(None, None, draws.shape[1] // _DRAWS_FOR_QUARTILES + 1)
+    if not _is_astronomical(draws[:, glance], values[:, glance]).any():
+        return []
+    if _is_astronomical(draws, values).mean(axis=1).max() <= _RUNAWAY_SHARE:
         return []
     extents = np.maximum(draws.max(axis=(0, 1)), -draws.min(axis=(0, 1)))
     subject = "The draws" if wording.is_log_density else "The radius"
@@ -73,6 +76,11 @@ def _runaway(draws: Array, values: Array, wording: Wording) -> list[str]:
         f"{subject} ran away, to {extents.max():.1e} along {wording.names[extents.argmax()]} and "
         f"{wording.density(values.min())}. {wording.advice.improper}"
     ]
+
+
+def _is_astronomical(draws: Array, values: Array) -> NDArray[np.bool_]:
+    farthest = np.maximum(draws.max(axis=2), -draws.min(axis=2))
+    return (farthest > _ASTRONOMICAL) | (values < -_ASTRONOMICAL)
 
 
 def _rounding(values: Array, target: Target, wording: Wording) -> list[str]:
@@ -97,7 +105,8 @@ def _divergences(draws: Array, diverging: NDArray[np.bool_], names: Sequence[str
         return []
     stride = draws.shape[1] // _DRAWS_FOR_QUARTILES + 1
     low, high = np.quantile(draws[:, ::stride], [0.25, 0.75], axis=(0, 1))
-    divergent = draws[diverging]
+    indices = np.flatnonzero(diverging)
+    divergent = rows_at(draws, indices[sample_indices(indices.size, len(names))])
     imbalance = np.mean(divergent > high, axis=0) - np.mean(divergent < low, axis=0)
     axis = int(np.abs(imbalance).argmax())
     side = "large" if imbalance[axis] > 0 else "small"

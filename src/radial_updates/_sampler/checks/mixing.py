@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from radial_updates._analysis.window import WINDOW_FACTOR, products_to_window
 from radial_updates._names import listed
+from radial_updates._sampler.checks.scans import quantiles, shares_below, sorted_sample
 from radial_updates._sampler.checks.wording import Wording
 from radial_updates._types import Array
 
@@ -38,12 +39,12 @@ _MOST_BINS = 4096
 
 def poor_mixing(draws: Array, values: Array, wording: Wording) -> list[str]:
     """Return a warning if the chains disagree, and one if they hold too few effective draws."""
-    columns = list(np.moveaxis(draws, 2, 0))
+    others = []
     names = list(wording.names)
     if values.size and values.min() < values.max():
-        columns.append(-values if wording.is_log_density else values)
+        others.append(-values if wording.is_log_density else values)
         names.append(f"the {wording.function}")
-    return _doubts(columns, names, wording)
+    return _doubts(draws, others, names, wording)
 
 
 def poor_series(series: Mapping[str, Array], wording: Wording) -> list[str]:
@@ -61,7 +62,7 @@ def poor_series(series: Mapping[str, Array], wording: Wording) -> list[str]:
         elif least < column.max():
             columns.append(column)
             names.append(name)
-    doubts = _doubts(columns, names, wording) if columns else []
+    doubts = _doubts(None, columns, names, wording) if columns else []
     if undefined:
         doubts.append(f"Some values of {listed(undefined)} are NaN, so their mixing is not judged.")
     return doubts
@@ -82,8 +83,11 @@ def _real_elements(series: Mapping[str, Array]) -> Iterator[tuple[str, Array]]:
                 yield label, element
 
 
-def _doubts(columns: list[Array], names: Sequence[str], wording: Wording) -> list[str]:
-    """Return the warnings about columns that all have the shape (chains, draws)."""
+def _doubts(
+    draws: Array | None, others: list[Array], names: Sequence[str], wording: Wording
+) -> list[str]:
+    """Return the warnings about each coordinate, and other columns of shape (chains, draws)."""
+    columns = others if draws is None else [*np.moveaxis(draws, 2, 0), *others]
     chains, length = columns[0].shape
     if length < ENOUGH:
         return [
@@ -92,8 +96,9 @@ def _doubts(columns: list[Array], names: Sequence[str], wording: Wording) -> lis
     levels = list(_LEVELS)
     if chains * length >= _DRAWS_FOR_FAR_LEVELS:
         levels += _FAR_LEVELS
-    estimates = [_batch_estimates(_events(column, levels)) for column in columns]
-    taus, r_hats = np.stack(estimates, axis=1)
+    estimates = [] if draws is None else [_batch_estimates(draws, sorted_sample(draws), levels)]
+    estimates += [_batch_estimates(one[..., None], _sorted(one), levels) for one in others]
+    taus, r_hats = np.concatenate(estimates, axis=1)
 
     doubts = []
     r_hats = r_hats[:, : len(_LEVELS)]
@@ -125,37 +130,46 @@ def _beside_the_bulk(series: Array, level: float) -> str:
     """Return, for a slow tail, a sentence on the bulk, which is what most summaries report."""
     if level == _MEDIAN:
         return ""
-    return f" Its median has {_effective_draws(_events(series, [_MEDIAN])[0]):.0f}."
+    return f" Its median has {_effective_draws(_event(series, _MEDIAN)):.0f}."
 
 
-def _events(series: Array, levels: list[float]) -> NDArray[np.bool_]:
-    """Return, for each level, which draws of each chain lie below that quantile."""
-    ordered = series.astype(float, order="C").ravel()
+def _sorted(series: Array) -> Array:
+    """Return all values of a series in order, as one row."""
+    ordered = series.astype(float, order="C").reshape(1, -1)
     ordered.sort()
-    quantiles = ordered[[int(level * series.size) for level in levels]]
+    return ordered
+
+
+def _limits(ordered: Array, levels: list[float]) -> Array:
+    """Return, for each level and each sorted row, the largest value that belongs to the event."""
+    found = quantiles(ordered, levels)
     # Draws that equal a quantile count as below it, unless all draws would then be below it.
-    limits = np.where(quantiles < ordered[-1], quantiles, np.nextafter(quantiles, -np.inf))
-    return series <= limits[:, None, None]
+    return np.where(found < ordered[:, -1], found, np.nextafter(found, -np.inf))
 
 
-def _batch_estimates(events: NDArray[np.bool_]) -> Array:
-    """Return two rows: each event's 2 tau_int by batch means, and its split R-hat.
+def _event(series: Array, level: float) -> NDArray[np.bool_]:
+    """Return which draws of each chain lie below that quantile."""
+    series = np.ascontiguousarray(series)
+    return series <= _limits(_sorted(series), [level])[0]
 
-    Both are infinite for an event that never occurs.
+
+def _batch_estimates(draws: Array, ordered: Array, levels: list[float]) -> Array:
+    """Return 2 tau_int by batch means, and the split R-hat, each for every coordinate and level.
+
+    The quantiles are those of ``ordered``. Both results are infinite if the event never occurs.
     """
-    count, chains, length = events.shape
-    size = length // _BATCHES
-    batch_means = events[..., : size * _BATCHES].reshape(count, -1, size).sum(axis=2) / size
-    mean = batch_means.mean(axis=1)
-    tau = size * batch_means.var(axis=1) / (mean * (1 - mean))
-
-    half_means = batch_means.reshape(count, 2 * chains, -1).mean(axis=2)
-    between = half_means.var(axis=1, ddof=1)
-    within = (half_means * (1 - half_means)).mean(axis=1)
-    r_hat = np.sqrt(1 + between / within)
-
-    occurs = events.any(axis=(1, 2))
-    return np.where(occurs, np.nan_to_num([tau, r_hat], posinf=np.inf), math.inf)
+    chains, length, _ = draws.shape
+    limits = _limits(ordered, levels)
+    batch_means = shares_below(draws, limits, _BATCHES).reshape(-1, *limits.shape)
+    mean = batch_means.mean(axis=0)
+    half_means = batch_means.reshape(2 * chains, -1, *limits.shape).mean(axis=1)
+    between = half_means.var(axis=0, ddof=1)
+    within = (half_means * (1 - half_means)).mean(axis=0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        tau = length // _BATCHES * batch_means.var(axis=0) / (mean * (1 - mean))
+        r_hat = np.sqrt(1 + between / within)
+    occurs = limits >= ordered[:, 0]
+    return np.where(occurs, np.nan_to_num([tau, r_hat], posinf=np.inf), math.inf).swapaxes(1, 2)
 
 
 def _fewest_effective_draws(
@@ -168,7 +182,7 @@ def _fewest_effective_draws(
     slowest = np.argsort(-taus, axis=None)[:_SLOWEST]
     measured = []
     for column, level in zip(*np.unravel_index(slowest, taus.shape), strict=True):
-        event = _events(columns[column], [levels[level]])[0]
+        event = _event(columns[column], levels[level])
         measured.append((_effective_draws(event), int(column), int(level)))
     return min(measured)
 

@@ -23,14 +23,16 @@ _SAME = 1e-4
 
 
 def seams(draws: Array, target: Target, names: Sequence[str]) -> Iterator[str]:
-    """Yield a warning for each such angle. ``draws`` has one in each row."""
-    lows = draws.min(axis=0)
-    highs = draws.max(axis=0)
+    """Yield a warning for each such angle. The last axis of ``draws`` is the coordinate's."""
+    leading = tuple(range(draws.ndim - 1))
+    lows = draws.min(axis=leading)
+    highs = draws.max(axis=leading)
     for wall, way in _WALLS:
         gaps = lows - wall if way > 0 else wall - highs
         touching = (gaps >= 0) & (gaps < _TOUCHING * (highs - lows))
         for axis in np.flatnonzero(touching & (highs - lows < _WHOLE * _TURN))[:_MOST_TESTED]:
-            x = np.tile(draws[np.argmin(way * draws[:, axis])], (3, 1))
+            nearest = np.unravel_index(np.argmin(way * draws[..., axis]), draws.shape[:-1])
+            x = np.tile(draws[nearest], (3, 1))
             x[:, axis] = wall + way * np.array([_BESIDE, -_BESIDE, _TURN - _BESIDE])
             if _same_across(target, *x):
                 yield (

@@ -6,14 +6,23 @@ ever went there. Averaged over draws, it must equal the share of the draws beyon
 
 import math
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import pdtri
 
 from radial_updates._names import listed
 from radial_updates._sampler.chains.target import Target
+from radial_updates._sampler.checks.scans import (
+    log_radii,
+    outer_quantiles,
+    quantiles,
+    rows_at,
+    sorted_sample,
+)
 from radial_updates._sampler.checks.wording import Wording
-from radial_updates._sampler.core.affine import log_norm, polar
+from radial_updates._sampler.core.affine import polar
 from radial_updates._types import Array
 
 #: The share of the draws beyond each threshold. A run of the default length has 40 draws there.
@@ -37,10 +46,9 @@ _DIRECTIONS = 6
 _SAME_DIRECTION = 0.9
 #: A direction whose cosine with an axis reaches this is skipped, since each axis is tested anyway.
 _SAME_AS_AXIS = 0.99
-#: Quartiles come from about this many draws, as they only set the units of the radius.
-_DRAWS_FOR_QUARTILES = 500
-#: The radii are computed in this many parts, so that no copy of all the draws is made.
-_PARTS = 32
+#: Directions are tested in groups whose vectors hold this many numbers, and so fit in the cache.
+_GROUP_NUMBERS = 2**15
+_QUARTILES = [0.25, 0.5, 0.75]
 
 #: The mass on a line is about this many times its highest density times its interquartile range.
 #: The exact number is 1.86 for a normal law, and 1.57 for a Cauchy law.
@@ -55,15 +63,31 @@ _NEGLIGIBLE_CELL = 0.02
 _CELLS = 60
 
 
+class _Directions(NamedTuple):
+    """Some directions to test, with a row for each."""
+
+    names: Sequence[str]
+    vectors: Array
+    #: The quartiles of the draws' positions along it, and the thresholds of its two tails.
+    quartiles: Array
+    thresholds: Array
+    #: The positions of the draws through which the lines pass.
+    positions: Array
+
+
 def thin_tails(draws: Array, target: Target, wording: Wording) -> list[str]:
-    """Test each axis, and the directions of the farthest draws; ``draws`` has one in each row."""
-    if len(draws) < _FEWEST_DRAWS:
+    """Test each axis, and the directions of the farthest draws, of (chains, draws, dim) numbers."""
+    chains, length, dim = draws.shape
+    count = chains * length
+    if count < _FEWEST_DRAWS:
         return []
-    factor = _alarming_factor(*draws.shape)
+    factor = _alarming_factor(count, dim)
+    chosen = np.linspace(0, count - 1, _LINES).astype(int)
+    points = rows_at(draws, chosen)
     thin = [
-        name
-        for name, direction, positions in _directions(draws, wording.names)
-        if _is_thin(target, draws, direction, positions, factor)
+        directions.names[row]
+        for directions in _directions(draws, chosen, wording.names)
+        for row in _thin_rows(target, points, directions, factor)
     ]
     if not thin:
         return []
@@ -86,25 +110,40 @@ def _alarming_factor(count: int, dim: int) -> float:
     return max(_LEAST_FACTOR, largest_plausible_mean / effective)
 
 
-def _directions(draws: Array, names: Sequence[str]) -> Iterator[tuple[str, Array, Array]]:
-    """Yield for each direction to test a name, its vector, and the draws' positions along it."""
-    for axis, name in enumerate(names):
-        yield name, np.eye(1, len(names), axis)[0], draws[:, axis]
-    stride = len(draws) // _DRAWS_FOR_QUARTILES
-    low, centre, high = np.quantile(draws[::stride], [0.25, 0.5, 0.75], axis=0)
+def _directions(
+    draws: Array, chosen: NDArray[np.intp], names: Sequence[str]
+) -> Iterator[_Directions]:
+    """Yield the axes in groups, and then the far directions. Lines pass through chosen draws."""
+    dim = len(names)
+    of_axes = _summary(draws, chosen)
+    size = max(_GROUP_NUMBERS // dim, 1)
+    for first in range(0, dim, size):
+        group = slice(first, first + size)
+        vectors = np.eye(len(names[group]), dim, first)
+        yield _Directions(names[group], vectors, *(part[group] for part in of_axes))
+
+    low, centre, high = of_axes[0].T.copy()
     widths = np.where(high > low, high - low, 1.0)
-    for unit in _far_directions(draws, centre, widths):
-        if np.abs(unit).max() < _SAME_AS_AXIS:
-            main_axes = np.argsort(-np.abs(unit))[:2].tolist()
-            name = " with ".join(names[axis] for axis in main_axes)
-            yield name, widths * unit, draws @ (unit / widths)
+    far = _far_directions(draws, centre, widths)
+    units = np.array([unit for unit in far if np.abs(unit).max() < _SAME_AS_AXIS])
+    if units.size:
+        main_axes = np.argsort(-np.abs(units))[:, :2].tolist()
+        labels = [" with ".join(names[axis] for axis in pair) for pair in main_axes]
+        yield _Directions(labels, widths * units, *_summary(draws @ (units / widths).T, chosen))
+
+
+def _summary(positions: Array, chosen: NDArray[np.intp]) -> tuple[Array, Array, Array]:
+    """Return the last three fields of ``_Directions``, from the positions of all draws."""
+    quartiles = quantiles(sorted_sample(positions), _QUARTILES).T
+    thresholds = np.column_stack(outer_quantiles(positions, _TAIL_SHARE))
+    return quartiles, thresholds, rows_at(positions, chosen).T
 
 
 def _far_directions(draws: Array, centre: Array, widths: Array) -> list[Array]:
     """Return the distinct directions of the farthest draws, as unit vectors in units of widths."""
-    parts = np.array_split(draws, _PARTS)
-    log_radii = np.hstack([log_norm((part - centre) / widths) for part in parts])
-    farthest = draws[np.argsort(-log_radii)[:_FARTHEST]]
+    nearness = -log_radii(draws, centre, widths)
+    indices = np.argpartition(nearness, _FARTHEST)[:_FARTHEST]
+    farthest = rows_at(draws, indices[np.argsort(nearness[indices])])
     _, candidates = polar((farthest - centre) / widths)
     found: list[Array] = []
     for candidate in candidates:
@@ -120,51 +159,68 @@ def _far_directions(draws: Array, centre: Array, widths: Array) -> list[Array]:
     return found
 
 
-def _is_thin(
-    target: Target, draws: Array, direction: Array, positions: Array, factor: float
-) -> bool:
-    """Tell whether V gives either tail along a direction over ``factor`` times its share."""
-    levels = np.array([_TAIL_SHARE, 0.25, 0.5, 0.75, 1 - _TAIL_SHARE])
-    quantiles = np.sort(positions)[(levels * len(positions)).astype(int)]
-    low, first_quartile, median, third_quartile, high = quantiles
-    if not third_quartile > first_quartile:
-        return False
-    limit = factor * _TAIL_SHARE * _MASS_PER_RANGE * (third_quartile - first_quartile)
-    chosen = np.linspace(0, len(draws) - 1, _LINES).astype(int)
-    points = draws[chosen]
-    centres = points - (positions[chosen] - median)[:, None] * direction
-    for threshold in (low - median, high - median):
-        if all(
-            _tail_exceeds(target, x, centre, direction, threshold, limit)
-            for x, centre in zip(points, centres, strict=True)
-        ):
-            return True
-    return False
+def _thin_rows(target: Target, points: Array, directions: _Directions, factor: float) -> list[int]:
+    """Return the directions along which V gives either tail over ``factor`` times its share."""
+    low, medians, high = directions.quartiles.T
+    limits = factor * _TAIL_SHARE * _MASS_PER_RANGE * (high - low)
+    thresholds = directions.thresholds - medians[:, None]
+    # Each line clears most of the tails that are still suspect, so few need a second one.
+    suspect = np.column_stack([high > low] * 2)
+    for x, positions in zip(points, directions.positions.T, strict=True):
+        rows = np.flatnonzero(suspect.any(axis=1))
+        if rows.size == 0:
+            break
+        vectors = directions.vectors[rows]
+        centres = x - (positions - medians)[rows, None] * vectors
+        suspect[rows] = _tails_exceed(
+            target, x, centres, vectors, thresholds[rows], limits[rows], suspect[rows]
+        )
+    return np.flatnonzero(suspect.any(axis=1)).tolist()
 
 
-def _tail_exceeds(
-    target: Target, x: Array, centre: Array, direction: Array, threshold: float, limit: float
-) -> bool:
-    """Tell whether the line centre + t direction holds more mass than ``limit`` in one tail.
+def _tails_exceed(
+    target: Target,
+    x: Array,
+    centres: Array,
+    vectors: Array,
+    thresholds: Array,
+    limits: Array,
+    suspect: NDArray[np.bool_],
+) -> NDArray[np.bool_]:
+    """Tell which suspect tails of the lines centre + t vector hold more mass than their limit.
 
-    The tail lies beyond t = ``threshold``, which may be negative. The line passes through the draw
-    x, and the unit of density is that at x or at the centre, whichever is higher.
+    The two tails of a line lie beyond t = ``thresholds``, the first of which is negative. Each line
+    passes through the draw x, and its unit of density is that at x or at its centre, whichever is
+    higher.
     """
-    if target.is_fenced_off(centre[None]):
-        return False
-    least_value = min(target.potential(x), target.potential(centre))
-    mass = 0.0
-    cell_start = threshold
-    for _ in range(_CELLS):
+    inside, at_centres = _within_fence(target, centres)
+    least_values = np.minimum(at_centres, target.potential(x))
+    masses = np.zeros(suspect.shape)
+    lines, sides = np.nonzero(suspect & inside[:, None])
+    for cell in range(_CELLS):
+        if lines.size == 0:
+            break
         # This is the midpoint rule in ln|t|.
-        t = cell_start * math.sqrt(_CELL_RATIO)
-        point = centre + t * direction
-        if target.is_fenced_off(point[None]):
-            break
-        density = math.exp(min(least_value - target.potential(point), 0.0))
-        cell_mass = density * abs(t) * math.log(_CELL_RATIO)
-        mass += cell_mass
-        if mass > limit or cell_mass < _NEGLIGIBLE_CELL * limit:
-            break
-        cell_start *= _CELL_RATIO
-    return mass > limit
+        t = thresholds[lines, sides] * _CELL_RATIO ** (cell + 0.5)
+        points = vectors[lines]
+        points *= t[:, None]
+        points += centres[lines]
+        _, values = _within_fence(target, points)
+        densities = np.exp(np.minimum(least_values[lines] - values, 0.0))
+        cell_masses = densities * np.abs(t) * math.log(_CELL_RATIO)
+        masses[lines, sides] += cell_masses
+        is_small = masses[lines, sides] <= limits[lines]
+        going = is_small & (cell_masses >= _NEGLIGIBLE_CELL * limits[lines])
+        lines = lines[going]
+        sides = sides[going]
+    return masses > limits[:, None]
+
+
+def _within_fence(target: Target, points: Array) -> tuple[NDArray[np.bool_], Array]:
+    """Return which points lie within the fence, and V, which counts as +inf at the others."""
+    inside = ~target.is_fenced_off(points)
+    if inside.all():
+        return inside, target.potentials(points)
+    values = np.full(len(points), np.inf)
+    values[inside] = target.potentials(points[inside])
+    return inside, values
