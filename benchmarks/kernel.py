@@ -1,5 +1,7 @@
-"""The compiled radial walk beside NumPy and BlackJAX, and how both samplers scale."""
+"""The compiled radial walk beside NumPy and BlackJAX, updates beside those by hand, and scaling."""
 
+import math
+import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
@@ -7,6 +9,7 @@ from functools import partial
 import numpy as np
 
 import radial_updates as ru
+from benchmarks import by_hand
 from benchmarks.harness import Row, best_time
 
 DIM, SIGMA, STEPS, CHAINS = 100, 0.15, 1_000_000, 256
@@ -57,6 +60,55 @@ def full_sampler(draws: int = 2000, dim: int = DIM) -> ru.Run:
     )
 
 
+def beside_hand(
+    work: str, beside: str, ours: Callable[[], object], peer: Callable[[], object]
+) -> Row:
+    """Compare the least CPU times, which threads do not flatter, of calls that take turns."""
+    least = [math.inf, math.inf]
+    for _ in range(7):
+        for which, function in enumerate((ours, peer)):
+            start = time.process_time()
+            function()
+            least[which] = min(least[which], time.process_time() - start)
+    times = (f"{seconds:.3g} s" for seconds in least)
+    return Row(work, beside, *times, f"{least[0] / least[1]:.2f} times")
+
+
+def lattice(side: int, draws: int, chains: int = 4) -> Row:
+    action, gradient = by_hand.phi4(side)
+    rng = np.random.default_rng(1)
+    start = rng.normal(0, 0.7, side**2)
+    sigma = 0.7 / side
+    step_size = by_hand.LENGTH / by_hand.LEAPFROG_STEPS
+    updates = [ru.HMC(by_hand.LENGTH, step_size=step_size, jitter=0), ru.Radial(sigma)]
+    settings = {"draws": draws, "chains": chains, "warmup": 0, "seed": 1, "progress": False}
+    return beside_hand(
+        f"`compose` on phi^4, L = {side}, {chains} x {draws} draws, with its checks",
+        "the same updates by hand in numba",
+        lambda: ru.compose(action, start, updates, gradient=gradient, **settings),
+        lambda: [
+            by_hand.hmc_and_radial(action, gradient, start, draws, sigma, rng)
+            for _ in range(chains)
+        ],
+    )
+
+
+def single_steps(steps: int = 10_000) -> Row:
+    rng = np.random.default_rng(1)
+    x = rng.normal(size=DIM)
+
+    def loop(update: Callable[..., object]) -> None:
+        for _ in range(steps):
+            update(x, lambda x: x @ x / 2, rng, SIGMA)
+
+    return beside_hand(
+        f"`radial_update`, {steps} steps on x^2/2, d = {DIM}",
+        "three lines of NumPy",
+        partial(loop, ru.radial_update),
+        partial(loop, by_hand.radial_step),
+    )
+
+
 def peak_memory(function: Callable[[], object]) -> int:
     tracemalloc.start()
     function()
@@ -85,7 +137,7 @@ def measure() -> list[Row]:
     jax = blackjax_step()
 
     def row(beside: str, peer: float, ratio: str) -> Row:
-        times = (f"{time * 1e9:.1f} ns" for time in (ours, peer))
+        times = (f"{seconds * 1e9:.1f} ns" for seconds in (ours, peer))
         return Row("a radial step on r^2/2", beside, *times, ratio)
 
     numpy = "NumPy's two draws and one exp"
@@ -93,6 +145,9 @@ def measure() -> list[Row]:
         row(numpy, default, f"{ours / default:.2f} times"),
         row(f"{numpy}, on our generator SFC64", same, f"{ours / same:.2f} times"),
         row("BlackJAX, 256 chains", jax, f"{jax / ours:.1f} times faster"),
+        lattice(8, 20_000),
+        lattice(32, 2000),
+        single_steps(),
         scaling("`sample_radius`, 1e7 steps", "1e6 steps", walk, partial(walk, 10 * STEPS)),
         scaling("`sample_radius`, d = 1000", "d = 100", walk, partial(walk, dim=10 * DIM)),
         scaling(

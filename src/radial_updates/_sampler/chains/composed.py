@@ -1,7 +1,7 @@
 """The kernel of ``compose``, whose draw is one pass through a list of updates."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -13,7 +13,7 @@ from radial_updates._errors import InputError
 from radial_updates._radius.proposals import Proposal
 from radial_updates._radius.substitutions import Substitution
 from radial_updates._sampler.chains.chains import Chains, start_chains
-from radial_updates._sampler.chains.kernel import Kernel, batch_for, draw_noise
+from radial_updates._sampler.chains.kernel import Kernel, batch_for, draw_sparse_noise
 from radial_updates._sampler.chains.target import Target
 from radial_updates._sampler.core.affine import Affine
 from radial_updates._sampler.core.composition import UPDATE, Updates, advance
@@ -76,7 +76,9 @@ class ComposedKernel(Kernel):
         order = np.array(self.order, np.int64)
         laws = [self.steps[which].proposal for which in order]
         radial = {law: np.tile([one is law for one in laws], steps) for law in laws if law}
-        noise = draw_noise(chains, steps * order.size, radial)
+        noise = draw_sparse_noise(
+            chains, steps * order.size, radial, steps * self._trajectories(order)
+        )
         draws = empty_draws(count, steps, chains.dim)
         with batch_for(self.model, chains, count) as batch:
             if "own" in self.names:
@@ -112,6 +114,9 @@ class ComposedKernel(Kernel):
             updates.stretches[which, :rank] = step.affine.stretches
         return updates
 
+    def _trajectories(self, order: Iterable[int]) -> int:
+        return sum(self.steps[which].name == "hmc" for which in order)
+
     def _alternate(
         self, chains: Chains, batch: Batch, noise: Noise, tuning: bool, draws: Draws
     ) -> None:
@@ -124,6 +129,7 @@ class ComposedKernel(Kernel):
         unused = empty_draws(len(chains.members), 1, chains.dim)
         target = Target(self.model)
         index = 0
+        trajectory = 0
         for draw in range(draws.values.shape[1]):
             for is_own, order in parts:
                 if is_own:
@@ -131,11 +137,12 @@ class ComposedKernel(Kernel):
                         for which in order:
                             self._own_update(chains, which, target)
                 else:
-                    rest = Noise(noise.normal[index:], noise.uniform[index:])
+                    rest = Noise(noise.normal[trajectory:], noise.uniform[index:])
                     advance(batch, updates, state, work, rest, order, tuning, unused)
                 if batch.request[STATUS]:
                     return
                 index += order.size
+                trajectory += self._trajectories(order)
             draws.points[:, draw] = state.now.x
             draws.values[:, draw] = state.now.at["value"]
             draws.spent[:, draw] = state.moves["evaluations"].sum(axis=0)

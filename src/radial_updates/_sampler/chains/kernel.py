@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import ndtri
 
 from radial_updates._radius.proposals import Proposal
 from radial_updates._sampler.chains.chains import Chains
@@ -47,17 +48,41 @@ def draw_noise(
         radial: For each law of radial steps, which of the moves take their step from it.
         uniforms: How many plain uniform numbers each move gets.
     """
-    normal = np.stack(
-        [streams.normal.standard_normal((moves, chains.dim + 1)) for streams in chains.streams], 1
-    )
+    normal = _normal_noise(chains, moves, chains.dim + 1)
+    uniform = _uniform_noise(chains, moves, uniforms)
+    _set_radial_steps(uniform, normal[..., -1], radial)
+    return Noise(normal[..., :-1].copy(), uniform)
+
+
+def draw_sparse_noise(
+    chains: Chains, moves: int, radial: Mapping[Proposal, NDArray[np.bool_]], trajectories: int
+) -> Noise:
+    """Like ``draw_noise``, but with normal vectors only for the moves that are trajectories."""
+    uniform = _uniform_noise(chains, moves, 1)
+    # A radial step has no other use for its plain uniform number, which gives it a normal one.
+    _set_radial_steps(uniform, ndtri(uniform[..., UNIFORM]), radial)
+    return Noise(_normal_noise(chains, trajectories, chains.dim), uniform)
+
+
+def _normal_noise(chains: Chains, moves: int, size: int) -> Array:
+    parts = [streams.normal.standard_normal((moves, 1, size)) for streams in chains.streams]
+    return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
+
+
+def _uniform_noise(chains: Chains, moves: int, uniforms: int) -> Array:
     uniform = np.stack(
         [streams.uniform.random((moves, UNIFORM + uniforms)) for streams in chains.streams], 1
     )
     uniform[..., FOR_FENCE:UNIFORM] = -np.log1p(-uniform[..., FOR_FENCE:UNIFORM])
+    return uniform
+
+
+def _set_radial_steps(
+    uniform: Array, normal: Array, radial: Mapping[Proposal, NDArray[np.bool_]]
+) -> None:
+    """Turn a uniform and a normal number of each radial move into a step of its law."""
     for proposal, chosen in radial.items():
-        drawn = _Drawn(normal[chosen, :, -1], uniform[chosen, :, STEP])
-        uniform[chosen, :, STEP] = proposal(drawn, None)
-    return Noise(normal[..., :-1].copy(), uniform)
+        uniform[chosen, :, STEP] = proposal(_Drawn(normal[chosen], uniform[chosen, :, STEP]), None)
 
 
 @contextmanager

@@ -48,6 +48,18 @@ class Updates(NamedTuple):
 
 
 @inner
+def _log_norm(y: Array) -> float:
+    """Return ln|y|, or NaN for y = 0. It may change y."""
+    square = dot(y, y)
+    if 1e-290 < square < 1e290:
+        return np.log(square) / 2
+    # In units of the largest coordinate, no square over- or underflows.
+    size = largest(y)
+    assign(y, 1 / size, y)
+    return np.log(size) + np.log(dot(y, y)) / 2
+
+
+@inner
 def _propose_radii(updates: Updates, which: int, state: State, work: Work, uniform: Array) -> None:
     """Scale x about the centre, by a step in r = |(x - centre) / scales|."""
     centre = updates.centres[which]
@@ -57,10 +69,7 @@ def _propose_radii(updates: Updates, which: int, state: State, work: Work, unifo
         x = state.now.x[chain]
         for i in range(x.size):
             y[i] = (x[i] - centre[i]) / updates.scales[which, i]
-        # In units of the largest coordinate, no square overflows.
-        size = largest(y)
-        assign(y, 1 / size, y)
-        log_radius = np.log(size) + np.log(dot(y, y)) / 2
+        log_radius = _log_norm(y)
         move = state.moves[which, chain]
         log_factor, log_weight = propose_radius(address, move, uniform[chain], log_radius, x.size)
         point = work.new.at[chain]
@@ -94,18 +103,23 @@ def _leapfrog(batch: Batch, updates: Updates, which: int, work: Work, moves: Rec
             if trajectory.kicks == 1 and not last:
                 continue
             kick = trajectory.step / 2 if first or last else trajectory.step
-            for i in range(x.size):
-                vector[i] = scales[i] * work.gradient[chain, i]
+            drift = 0.0 if last else trajectory.step
+            gradient = work.gradient[chain]
             if rank:
+                for i in range(x.size):
+                    vector[i] = scales[i] * gradient[i]
                 stretch(axes, stretches, vector)
-            for i in range(x.size):
-                momentum[i] -= kick * vector[i]
-                vector[i] = trajectory.step * momentum[i]
-            if not last:
-                if rank:
-                    stretch(axes, stretches, vector)
+                for i in range(x.size):
+                    momentum[i] -= kick * vector[i]
+                    vector[i] = drift * momentum[i]
+                stretch(axes, stretches, vector)
                 for i in range(x.size):
                     x[i] += scales[i] * vector[i]
+            else:
+                for i in range(x.size):
+                    kicked = momentum[i] - kick * (scales[i] * gradient[i])
+                    momentum[i] = kicked
+                    x[i] += scales[i] * (drift * kicked)
             trajectory.kicks -= 1
             going = going or trajectory.kicks > 1
         if last:
@@ -173,8 +187,12 @@ def advance(
     tuning: bool,
     draws: Draws,
 ) -> None:
-    """Take the updates in this order for each draw. An error in the model ends the loop."""
+    """Take the updates in this order for each draw. An error in the model ends the loop.
+
+    The noise has uniform numbers for each update, but normal ones for the trajectories only.
+    """
     index = 0
+    trajectory = 0
     for draw in range(draws.values.shape[1]):
         for which in order:
             if batch.request[STATUS]:
@@ -184,7 +202,8 @@ def advance(
                 _propose_radii(updates, which, state, work, uniform)
                 decide_radial_steps(batch, state, work, state.moves[which], uniform, tuning)
             else:
-                normal = noise.normal[index]
+                normal = noise.normal[trajectory]
                 hmc_updates(batch, updates, which, state, work, normal, uniform, tuning)
+                trajectory += 1
             index += 1
         keep_draw(state, draws, draw)

@@ -7,7 +7,7 @@ import numpy as np
 from radial_updates._radius.acceptance import is_resolved
 from radial_updates._sampler.core.compiler import inlined, inner
 from radial_updates._sampler.core.state import KEPT_FAILURES, Batch, Points, Record, Records, State
-from radial_updates._sampler.core.vectors import assign, is_finite, largest
+from radial_updates._sampler.core.vectors import assign, copy_finite, largest
 from radial_updates._sampler.model.request import (
     COUNT,
     DIM,
@@ -42,14 +42,15 @@ def evaluate(batch: Batch, points: Points, moves: Records, gradients: Array, bot
     count = 0
     for row in range(len(points.at)):
         point = points.at[row]
-        if point.wanted and with_gradients:
-            gradients[row, :] = 0.0
-        if point.wanted and not is_finite(points.x[row]):
+        if not point.wanted:
+            continue
+        if copy_finite(batch.x[count], points.x[row]):
+            count += 1
+        else:
             point.value = np.nan
             point.wanted = False
-        if point.wanted:
-            assign(batch.x[count], 1.0, points.x[row])
-            count += 1
+            if with_gradients:
+                gradients[row, :] = 0.0
     if count:
         request[DIM] = batch.x.shape[1]
         request[COUNT] = count
@@ -63,8 +64,8 @@ def evaluate(batch: Batch, points: Points, moves: Records, gradients: Array, bot
             moves[row % len(moves)].evaluations += max(both, 1)
             if with_values:
                 points.at[row].value = _value_or_failure(batch.values[count], points.x[row])
-            if with_gradients and is_finite(batch.gradients[count]):
-                assign(gradients[row], 1.0, batch.gradients[count])
+            if with_gradients and not copy_finite(gradients[row], batch.gradients[count]):
+                gradients[row, :] = 0.0
 
 
 @inner

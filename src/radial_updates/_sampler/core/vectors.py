@@ -45,6 +45,16 @@ def is_finite(vector: Array) -> bool:
     return total == 0
 
 
+@summing
+def copy_finite(out: Array, vector: Array) -> bool:
+    """Copy a vector, and tell in the same pass whether all its elements are finite."""
+    total = 0.0
+    for i in range(out.size):
+        out[i] = vector[i]
+        total += 0.0 * vector[i]
+    return total == 0
+
+
 @inner
 def largest(vector: Array) -> float:
     """Return the largest absolute value of an element; a NaN counts as infinite."""
