@@ -12,8 +12,12 @@ from radial_updates._types import Array
 def finite_array(name: str, value: ArrayLike) -> Array:
     """Return a user's numbers as a new array of floats."""
     # This is the quick way for the usual input. Unlike ``dot``, ``vdot`` is silent on overflow.
-    is_plain = type(value) is np.ndarray and value.dtype == float and value.size > 0
-    if is_plain and math.isfinite(np.vdot(value, value)):
+    if (
+        type(value) is np.ndarray
+        and value.dtype == float
+        and value.size > 0
+        and math.isfinite(np.vdot(value, value))
+    ):
         return np.array(value)
     try:
         if np.iscomplexobj(value):
