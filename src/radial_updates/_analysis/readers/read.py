@@ -1,12 +1,14 @@
 """Read a user's chain file. Its content decides the format, whatever its suffix."""
 
 import itertools
+import os
 import re
 from collections.abc import Iterator
 
 from radial_updates._analysis.readers import arrays, hdf5, lammps, stan
 from radial_updates._analysis.readers.cells import comment_text, is_number
 from radial_updates._analysis.readers.chain import ChainFile, Dialect, check_size
+from radial_updates._analysis.readers.checkpoint import read_checkpoint
 from radial_updates._analysis.readers.companions import with_coda_index, with_getdist_weights
 from radial_updates._analysis.readers.layout import find_layout
 from radial_updates._analysis.readers.preamble import as_declared
@@ -21,7 +23,10 @@ _NUMBER_START = re.compile(r'(?:^|[,;\t|])[\s"]*[-+.]?\d')
 
 
 def read_chain(source: str, dialect: Dialect) -> ChainFile:
-    """Return the columns of a file, or of standard input for ``-``."""
+    """Return the columns of a file or a checkpoint's folder, or of standard input for ``-``."""
+    # Path.is_dir would raise for some bad names, which get their message below.
+    if source != STDIN and os.path.isdir(source):  # noqa: PTH112
+        return read_checkpoint(source, dialect)
     name, notes = "standard input" if source == STDIN else source, list[str]()
     with opened(source, name, notes) as stream:
         text, start = Text(stream, name, dialect.encoding), ends_of(stream)

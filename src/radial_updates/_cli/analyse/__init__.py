@@ -12,7 +12,8 @@ from radial_updates._errors import InputError
 _DESCRIPTION = """\
 Estimate the mean, its error and the integrated autocorrelation time of each
 column with Wolff's Gamma method. Reads delimited text, CmdStan and Cobaya/GetDist
-chains, CODA, LAMMPS logs, .npy, .npz, emcee's HDF5 and ArviZ's NetCDF, gzipped or not."""
+chains, CODA, LAMMPS logs, .npy, .npz, emcee's HDF5 and ArviZ's NetCDF, gzipped or not,
+and the checkpoint folder of a run, even while it goes on."""
 _EXAMPLES = """\
 examples:
   radial-updates analyse chain.csv
@@ -20,6 +21,7 @@ examples:
   radial-updates analyse old.txt new.txt --compare --column 2
   radial-updates analyse ising.dat --derived 'binder = 1 - m4 / (3 * m2^2)' --tau-exp 500
   radial-updates analyse ising.dat --reweight 'exp(-0.01 * energy)' --column m2
+  radial-updates analyse checkpoint_folder --column V
   ./simulate | radial-updates analyse --format json
 
 tau_int is 1/2 for independent draws. The exit status is 2 if any input was refused, even one
