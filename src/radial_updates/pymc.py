@@ -1,8 +1,7 @@
 """Sample a PyMC model in one call."""
 
-import math
+import time
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -21,7 +20,8 @@ from radial_updates._sampler.hosts.translation import (
     not_finite,
     split,
 )
-from radial_updates._sampler.model.functions import PointModel
+from radial_updates._sampler.keywords import explaining_keywords
+from radial_updates._sampler.options import Folder
 from radial_updates._types import Array
 
 try:
@@ -34,11 +34,11 @@ try:
     )
     from pymc.initial_point import make_initial_point_fn
     from pymc.logprob.utils import ParameterValueError
-    from pymc.pytensorf import join_nonshared_inputs, rewrite_pregrad
-    from pytensor.gradient import NullTypeGradError
-    from pytensor.tensor.rewriting.shape import ShapeFeature
+    from pymc.pytensorf import find_rng_nodes, replace_rng_nodes, reseed_rngs
 
     from radial_updates._sampler.hosts.posterior import Blocks, Settings, posterior
+    from radial_updates._sampler.hosts.pymc_cache import cache_of, describe_values
+    from radial_updates._sampler.hosts.pymc_density import DIRECT, Density, fixed_lengths
 except ImportError as error:
     raise ImportError("radial_updates.pymc needs the extra radial-updates[pymc]") from error
 
@@ -46,10 +46,9 @@ __all__ = ["sample"]
 
 #: PyMC's own samplers start within this distance of its initial point, in each coordinate.
 _JITTER = 1.0
-#: These options make a compiled function take arrays by position and skip their checks, for speed.
-_DIRECT = {"on_unused_input": "ignore", "trust_input": True, "point_fn": False}
 
 
+@explaining_keywords
 def sample(
     model: Any = None,
     *,
@@ -62,19 +61,27 @@ def sample(
     var_names: Sequence[str] | None = None,
     log_likelihood: bool | str = False,
     progress: bool = True,
+    thin: int = 1,
+    checkpoint: Folder | None = None,
+    max_seconds: float | None = None,
+    cores: int | None = None,
 ) -> Any:
     """Draw from the posterior of a PyMC model, and return ArviZ data as ``pymc.sample`` does.
+
+    A further call on the same model compiles nothing, if only ``pymc.set_data`` has changed it.
 
     Args:
         model: A model whose free variables are all continuous. By default, that of the
             enclosing ``with pymc.Model():``.
-        draws, chains, warmup, seed, progress: As in ``radial_updates.sample``.
+        draws, chains, warmup, seed, progress, thin, checkpoint, max_seconds, cores: As in
+            ``radial_updates.sample``.
         initvals: As for ``pymc.sample``: where some variables start, or a list of that for each
             chain. PyMC's jitter is added.
         blocks: Groups of variables that each get a radius, as ``["beta", ["mu", "z[0]"]]``.
         var_names: The variables to keep; by default all.
         log_likelihood: Whether to add its terms, for all observed variables or the one named.
     """
+    began = time.monotonic()
     if model is None:
         model = pymc.Model.get_context(error_if_none=False)
     if not isinstance(model, pymc.Model):
@@ -83,7 +90,20 @@ def sample(
             "`with pymc.Model():`. The number of draws is given as draws=..."
         )
     settings = Settings(
-        draws, chains, warmup, seed, initvals, blocks, var_names, log_likelihood, progress
+        draws=draws,
+        chains=chains,
+        warmup=warmup,
+        seed=seed,
+        initvals=initvals,
+        blocks=blocks,
+        var_names=var_names,
+        log_likelihood=log_likelihood,
+        progress=progress,
+        thin=thin,
+        checkpoint=checkpoint,
+        max_seconds=max_seconds,
+        cores=cores,
+        began=began,
     )
     return posterior(_PyMC(model), settings)
 
@@ -95,13 +115,16 @@ class _PyMC(Translation):
         self._pymc = model
         self._values = {rv.name: model.rvs_to_values[rv] for rv in model.free_RVs}
         self._check_types()
+        self._cache = cache_of(model)
         point = self._initial_point_function({})(0)
         self._shapes = {name: point[value.name].shape for name, value in self._values.items()}
         self._check_terms(self._flat(point))
+        shapes = {value: self._shapes[name] for name, value in self._values.items()}
+        density = self._cache.get("density", fixed_lengths(shapes), partial(Density, model, shapes))
         coords, dims = coords_and_dims_for_inferencedata(model)
         data = {"observed_data": find_observations(model), "constant_data": find_constants(model)}
         super().__init__(
-            _Density(model, point),
+            density.model(shapes),
             elements(self._shapes),
             variables=[variable.name for variable in model.free_RVs + model.deterministics],
             terms=[rv.name for rv in model.observed_RVs],
@@ -149,10 +172,17 @@ class _PyMC(Translation):
         model = self._pymc
         terms = [name for name in names if name in self.terms]
         kept = [name for name in names if name not in terms]
-        outputs = model.replace_rvs_by_values([model[name] for name in kept])
-        if terms:
-            outputs += model.logp([model[name] for name in terms], sum=False)
-        function = self._compile(outputs, random_seed=seed)
+
+        def build() -> Any:
+            outputs = model.replace_rvs_by_values([model[name] for name in kept])
+            if terms:
+                outputs += model.logp([model[name] for name in terms], sum=False)
+            # A deterministic may be random. Its generators are not to be those of the model.
+            outputs = replace_rng_nodes(outputs)
+            return self._compile(outputs), find_rng_nodes(outputs)
+
+        function, generators = self._cache.get("reporter", list(names), build)
+        reseed_rngs(generators, seed)
 
         def report(points: Array) -> Variables:
             parts = split(np.ascontiguousarray(points), self._shapes).values()
@@ -166,9 +196,11 @@ class _PyMC(Translation):
         self, overrides: Variables, **options: bool
     ) -> Callable[[Any], Variables]:
         """Return the function that gives PyMC's initial point for a seed."""
+        build = partial(make_initial_point_fn, model=self._pymc, overrides=overrides, **options)
         try:
             with np.errstate(all="ignore"):
-                function = make_initial_point_fn(model=self._pymc, overrides=overrides, **options)
+                key = (describe_values(overrides), options)
+                function: Callable[[Any], Variables] = self._cache.get("start", key, build)
                 function(0)
         except (AssertionError, IndexError, TypeError, ValueError) as error:
             cause = _first_line(error)
@@ -178,18 +210,22 @@ class _PyMC(Translation):
     def _flat(self, point: Variables) -> Array:
         return np.concatenate([np.ravel(point[value.name]) for value in self._values.values()])
 
-    def _compile(self, outputs: list[Any], **options: Any) -> Any:
+    def _compile(self, outputs: list[Any]) -> Any:
         inputs = list(self._values.values())
-        return self._pymc.compile_fn(outputs, inputs=inputs, **_DIRECT, **options)
+        return self._pymc.compile_fn(outputs, inputs=inputs, **DIRECT)
 
     def _terms_function(self, x: Array) -> Callable[[], Variables]:
         """Return a function that gives each variable's ln p at x. NumPy checks every index."""
         model = self._pymc
         names = [variable.name for variable in model.basic_RVs + model.potentials]
-        outputs = model.logp(sum=False) + model.replace_rvs_by_values(model.deterministics)
         in_numpy = partial(pytensor.config.change_flags, mode="FAST_COMPILE", cxx="")
-        with in_numpy():
-            function = self._compile(outputs)
+
+        def build() -> Any:
+            outputs = model.logp(sum=False) + model.replace_rvs_by_values(model.deterministics)
+            with in_numpy():
+                return self._compile(outputs)
+
+        function = self._cache.get("terms", None, build)
 
         def terms() -> Variables:
             with in_numpy(), np.errstate(all="ignore"):
@@ -221,45 +257,6 @@ class _PyMC(Translation):
         for name, term in first.items():
             if not all(np.allclose(term, other[name], equal_nan=True) for other in others):
                 raise InputError(f"ln p of {name} is random, but MCMC needs all the data at once")
-
-
-class _Density(PointModel):
-    """The ln p that PyMC compiles for its own samplers: alone, and with its gradient."""
-
-    def __init__(self, model: Any, point: Variables) -> None:
-        (logp,), x = join_nonshared_inputs(point, [model.logp()], model.value_vars)
-        value_only = model.compile_fn([logp], inputs=[x], **_DIRECT)
-        super().__init__(partial(_potential, value_only))
-        # Without the shapes, PyMC 5 rewrites some laws for ever, such as a truncated Student t.
-        graph = pytensor.graph.FunctionGraph(
-            outputs=[logp], features=[ShapeFeature()], copy_inputs=False, copy_orphans=False
-        )
-        # A model that PyTensor cannot differentiate is sampled without a gradient.
-        with suppress(NotImplementedError, NullTypeGradError):
-            (stable_logp,) = rewrite_pregrad(graph).outputs
-            gradient = pytensor.grad(stable_logp, x, disconnected_inputs="ignore")
-            both = model.compile_fn([stable_logp, gradient], inputs=[x], **_DIRECT)
-            self._with_gradient = PointModel(partial(_potential, both), True)
-            self.has_gradient = True
-            self.cost_of_both = 1
-
-    def evaluate(self, points: Array, values: Array | None, gradients: Array | None) -> None:
-        if gradients is None:
-            super().evaluate(points, values, None)
-        else:
-            self._with_gradient.evaluate(points, values, gradients)
-
-
-def _potential(log_density: Any, x: Array) -> Any:
-    """Return V = -ln p, together with its gradient if ``log_density`` computes one."""
-    try:
-        outputs = log_density(x)
-    except ParameterValueError:  # Inside a scan, PyMC's checks raise rather than give -inf.
-        return math.inf
-    value = -float(outputs[0])
-    if len(outputs) == 1:
-        return value
-    return value, -outputs[1]
 
 
 def _first_line(error: Exception) -> str:
