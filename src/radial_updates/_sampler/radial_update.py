@@ -21,6 +21,8 @@ from radial_updates._sampler.start import blame_shape, check_start_value
 from radial_updates._sampler.updates import radial_sigma
 from radial_updates._types import Array, Numeric
 
+_EXP = as_substitution("exp")
+
 
 def radial_update(
     x: ArrayLike,
@@ -83,9 +85,16 @@ def radial_update(
             raise
         check_start_value(value, "x")
         offset = flat if fixed_point is None else flat - fixed_point
-        log_radius = _log_radius(offset if units is None else offset / units)
         gamma = sigma * draw_step(rng, None)
-        log_factor, log_weight = radial_proposal(change_of_variable, log_radius, gamma, flat.size)
+        if change_of_variable is _EXP and np.count_nonzero(offset):
+            # Algorithm 1 needs no radius, and this is the step that users take in tight loops.
+            log_factor = gamma
+            log_weight = flat.size * gamma
+        else:
+            log_radius = _log_radius(offset if units is None else offset / units)
+            log_factor, log_weight = radial_proposal(
+                change_of_variable, log_radius, gamma, flat.size
+            )
         proposed = offset * np.exp(log_factor)
         if fixed_point is not None:
             proposed += fixed_point

@@ -184,7 +184,7 @@ class SelfTuning(Sampler):
         regions = mode_doubts(_learnt(state), draws, target, self.wording, self.settings)
         return [
             *regions,
-            *seams(draws.points.reshape(-1, len(self.wording.names)), target, self.wording.names),
+            *seams(draws.points, target, self.wording.names),
         ]
 
 
