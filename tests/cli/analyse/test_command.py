@@ -168,7 +168,7 @@ def test_plot(run):
     ("arguments", "message"),
     [
         ("missing.csv", "cannot read missing.csv"),
-        (".", "cannot read ."),
+        (".", ". is no checkpoint"),
         ("a.csv --column 0", "numbered from 1 to 2, are x, y"),
         ("a.csv --column xx", "did you mean 'x'"),
         ("a.csv --discard 400", "leaves none"),

@@ -95,7 +95,7 @@ def _with_gradient(logp: Any, x: Any) -> list[Any]:
 
 def _by_numba(compile_: Any, outputs: list[Any]) -> Any:
     """Return a function of PyTensor that is machine code throughout, or None if there is none."""
-    if pytensor.config.mode not in _NUMBA_MODES or numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+    if pytensor.config.mode not in _NUMBA_MODES or numba.config.DISABLE_JIT:
         return None
     try:
         with warnings.catch_warnings():

@@ -156,4 +156,4 @@ def _caller(signature: Any) -> Callable[..., Any]:
     def density(typing: Any, address: Any, x: Any) -> Any:
         return signature.return_type(numba.int64, point_type), generate
 
-    return intrinsic(density)  # type: ignore[no-any-return]
+    return intrinsic(density)
