@@ -161,11 +161,13 @@ def _identity(step: Step, start: Array) -> list[Any]:
         moved = step.own(start.copy(), np.random.default_rng(0))
         return [step.name, summary(finite_array("the result of an update", moved))]
     affine = step.affine
+    probe = np.cos(np.arange(start.size))
     return [
         step.name,
         *map(float, (step.size, step.goal, step.length, step.jitter)),
         summary(affine.centre),
-        summary(affine.offset(np.cos(np.arange(start.size)))),
+        summary(affine.offset(probe)),
+        summary(step.subspace.project(probe)) if step.subspace else None,
         step.substitution.name if step.substitution else None,
         step.proposal.__name__ if step.proposal else None,
     ]

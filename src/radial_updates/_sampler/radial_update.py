@@ -15,6 +15,7 @@ from radial_updates._radius.geometry import EUCLIDEAN, Geometry, as_geometry
 from radial_updates._radius.proposals import Proposal, as_proposal
 from radial_updates._radius.step import radial_proposal
 from radial_updates._radius.substitutions import Substitution, as_substitution
+from radial_updates._sampler.chains.subspace import as_subspace
 from radial_updates._sampler.core.affine import log_norm
 from radial_updates._sampler.model.functions import PointModel, Potential, as_model
 from radial_updates._sampler.start import blame_shape, check_start_value
@@ -36,6 +37,7 @@ def radial_update(
     substitution: str | Substitution = "exp",
     proposal: str = "normal",
     geometry: str = "euclidean",
+    subspace: ArrayLike | None = None,
 ) -> tuple[NDArray[Any], bool]:
     """Take one radial step from x: Algorithm 1, or Algorithm 2 with another substitution.
 
@@ -55,6 +57,8 @@ def radial_update(
         geometry: ``euclidean``, or ``hyperbolic`` for curvature -1. There x holds normal
             coordinates about the origin, so that |x| is the geodesic distance from it, and
             e^-V is the density relative to the Riemannian volume.
+        subspace: Scale only the projection of x - centre on these coordinates, such as ``[3, 7]``,
+            or on the span of the rows of an array (k, d). Then k takes the place of d.
 
     Returns:
         The next configuration as a new array, and whether the step was accepted.
@@ -64,11 +68,15 @@ def radial_update(
         raise InputError(
             f"rng must be a generator such as numpy.random.default_rng(1), not {rng!r}"
         )
-    settings = (sigma, exponent, start.size, substitution, proposal, geometry)
+    span = None if subspace is None else as_subspace(subspace, start.shape)
+    dim = start.size if span is None else span.dim
+    settings = (sigma, exponent, dim, substitution, proposal, geometry)
     try:
         sigma, change_of_variable, draw_step, space = _checked(*settings)
     except TypeError:  # The cache cannot hold such a setting, but the checks can name it.
         sigma, change_of_variable, draw_step, space = _checked.__wrapped__(*settings)
+    if span is not None and space is not EUCLIDEAN:
+        raise InputError(f"subspace needs the euclidean geometry, not {geometry!r}")
     fixed_point = _unless_default("centre", centre, 0.0, start.shape, -math.inf)
     units = _unless_default("scale", scale, 1.0, start.shape, 0.0)
     model = as_model(potential, None)
@@ -85,16 +93,19 @@ def radial_update(
             raise
         check_start_value(value, "x")
         offset = flat if fixed_point is None else flat - fixed_point
+        if span is not None:
+            # All that lies outside the subspace stays fixed.
+            offset = span.project(offset)
+            whole_coordinates = 0.0 if fixed_point is None else fixed_point
+            fixed_point = np.where(span.coordinates, whole_coordinates, flat - offset)
         gamma = sigma * draw_step(rng, None)
         if change_of_variable is _EXP and np.count_nonzero(offset):
             # Algorithm 1 needs no radius, and this is the step that users take in tight loops.
             log_factor = gamma
-            log_weight = flat.size * gamma
+            log_weight = dim * gamma
         else:
             log_radius = _log_radius(offset if units is None else offset / units)
-            log_factor, log_weight = radial_proposal(
-                change_of_variable, log_radius, gamma, flat.size
-            )
+            log_factor, log_weight = radial_proposal(change_of_variable, log_radius, gamma, dim)
         proposed = offset * np.exp(log_factor)
         if fixed_point is not None:
             proposed += fixed_point

@@ -15,6 +15,7 @@ from radial_updates._radius.proposals import as_chain_proposal
 from radial_updates._radius.step import default_sigma
 from radial_updates._radius.substitutions import Substitution, as_substitution
 from radial_updates._sampler.chains.composed import Step
+from radial_updates._sampler.chains.subspace import as_subspace
 from radial_updates._sampler.core.affine import diagonal, from_matrix, identity
 from radial_updates._types import Array
 
@@ -61,6 +62,7 @@ class Radial:
     substitution: str | Substitution = "exp"
     proposal: str = "normal"
     acceptance: float | None = None
+    subspace: ArrayLike | None = None
 
 
 Update: TypeAlias = HMC | Radial | Callable[[Array, np.random.Generator], ArrayLike]
@@ -86,16 +88,18 @@ def radial_sigma(sigma: float | None, exponent: float, dim: int) -> float:
 
 
 def _radial_step(update: Radial, dim: int) -> Step:
+    subspace = as_subspace(update.subspace, (dim,))
     return Step(
         "radial",
         diagonal(
             per_coordinate("centre", update.centre, (dim,)),
             per_coordinate("scale", update.scale, (dim,), above=0),
         ),
-        size=radial_sigma(update.sigma, update.exponent, dim),
+        size=radial_sigma(update.sigma, update.exponent, subspace.dim),
         goal=0.0 if update.acceptance is None else _rate(update.acceptance),
         substitution=as_substitution(update.substitution),
         proposal=as_chain_proposal(update.proposal),
+        subspace=subspace,
     )
 
 

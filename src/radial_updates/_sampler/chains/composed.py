@@ -14,10 +14,11 @@ from radial_updates._radius.proposals import Proposal
 from radial_updates._radius.substitutions import Substitution
 from radial_updates._sampler.chains.chains import Chains, start_chains
 from radial_updates._sampler.chains.kernel import Kernel, batch_for, draw_sparse_noise
+from radial_updates._sampler.chains.subspace import Subspace
 from radial_updates._sampler.chains.target import Target
 from radial_updates._sampler.core.affine import Affine
 from radial_updates._sampler.core.composition import UPDATE, Updates, advance
-from radial_updates._sampler.core.state import Batch, Draws, Noise, empty_draws, empty_work
+from radial_updates._sampler.core.state import UNIFORM, Batch, Draws, Noise, empty_draws, empty_work
 from radial_updates._sampler.core.substitution import compiled_step
 from radial_updates._sampler.model.model import Model
 from radial_updates._sampler.model.request import STATUS
@@ -40,6 +41,7 @@ class Step(NamedTuple):
     #: For a radial update.
     substitution: Substitution | None = None
     proposal: Proposal | None = None
+    subspace: Subspace | None = None
     #: The user's function (x, rng) -> x.
     own: Callable[[Array, np.random.Generator], Any] | None = None
 
@@ -65,8 +67,8 @@ class ComposedKernel(Kernel):
             moves["least"], moves["most"] = step.limits
         return chains
 
-    def moves_per_draw(self) -> float:
-        return len(self.order)
+    def numbers_per_draw(self, dim: int) -> float:
+        return len(self.order) * (UNIFORM + 1) + max(self._trajectories(self.order), 1) * dim
 
     def allows_threads(self) -> bool:
         return self.model.threads and "own" not in self.names
@@ -75,7 +77,7 @@ class ComposedKernel(Kernel):
         count = len(chains.members)
         order = np.array(self.order, np.int64)
         laws = [self.steps[which].proposal for which in order]
-        radial = {law: np.tile([one is law for one in laws], steps) for law in laws if law}
+        radial = {law: np.tile([one is law for one in laws], steps) for law in set(laws) if law}
         noise = draw_sparse_noise(
             chains, steps * order.size, radial, steps * self._trajectories(order)
         )
@@ -97,21 +99,30 @@ class ComposedKernel(Kernel):
         """Return the steps as the core takes them. Their addresses hold for this process only."""
         count = len(self.steps)
         dim = self.steps[0].affine.centre.size
-        most_axes = max(step.affine.stretches.size for step in self.steps)
+        axes = [step.subspace.basis if step.subspace else step.affine.axes for step in self.steps]
+        most_axes = max(map(len, axes))
         updates = Updates(
             settings=np.zeros(count, UPDATE),
             centres=np.array([step.affine.centre for step in self.steps]),
             scales=np.array([step.affine.scales for step in self.steps]),
             axes=np.zeros((count, most_axes, dim)),
             stretches=np.ones((count, most_axes)),
+            coordinates=np.zeros((count, dim), bool),
             cost_of_both=self.model.cost_of_both,
         )
         for which, step in enumerate(self.steps):
-            rank = step.affine.stretches.size
-            address = compiled_step(step.substitution).address if step.substitution else 0
-            updates.settings[which] = step.length, step.jitter, address, rank, step.leapfrog_steps
-            updates.axes[which, :rank] = step.affine.axes
-            updates.stretches[which, :rank] = step.affine.stretches
+            rank = len(axes[which])
+            address = 0
+            scaled = 0
+            if step.substitution and step.subspace:
+                address = compiled_step(step.substitution).address
+                scaled = step.subspace.dim
+                updates.coordinates[which] = step.subspace.coordinates
+            else:
+                updates.stretches[which, :rank] = step.affine.stretches
+            settings = step.length, step.jitter, address, rank, step.leapfrog_steps, scaled
+            updates.settings[which] = settings
+            updates.axes[which, :rank] = axes[which]
         return updates
 
     def _trajectories(self, order: Iterable[int]) -> int:

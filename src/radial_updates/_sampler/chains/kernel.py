@@ -31,8 +31,8 @@ class Kernel(ABC):
         """Move the chains on and return their next draws. Tune the step sizes if asked to."""
 
     @abstractmethod
-    def moves_per_draw(self) -> float:
-        """Return how many moves a draw takes."""
+    def numbers_per_draw(self, dim: int) -> float:
+        """Return about how many random numbers a draw of one chain takes."""
 
     def allows_threads(self) -> bool:
         """Tell whether the chains may run in threads that the user has not asked for."""

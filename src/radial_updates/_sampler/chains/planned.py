@@ -61,8 +61,8 @@ class PlannedKernel(Kernel):
         moves["goal"][TRAJECTORY] = TRAJECTORY_ACCEPTANCE
         return chains
 
-    def moves_per_draw(self) -> float:
-        return float(self.plans[0].moves.sum())
+    def numbers_per_draw(self, dim: int) -> float:
+        return float(self.plans[0].moves.sum()) * (dim + UNIFORM + 1)
 
     def advance(self, chains: Chains, steps: int, tuning: bool) -> Draws:
         if len(self.plans) == 1:

@@ -65,7 +65,7 @@ class Runner:
 
         The first block that ends after the deadline, a ``time.monotonic()``, is the last.
         """
-        numbers = len(chains.members) * kernel.moves_per_draw() * (chains.dim + 4)
+        numbers = len(chains.members) * kernel.numbers_per_draw(chains.dim)
         # The moves of this kernel may be dearer than those of the last.
         self._size = max(self._size // _BLOCK_GROWTH, 1)
         workers = self._workers

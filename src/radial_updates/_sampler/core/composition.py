@@ -21,7 +21,7 @@ from radial_updates._sampler.core.state import (
     keep_draw,
     record,
 )
-from radial_updates._sampler.core.vectors import assign, dot, largest
+from radial_updates._sampler.core.vectors import add, assign, dot, largest
 from radial_updates._sampler.model.request import STATUS
 from radial_updates._types import Array
 
@@ -30,8 +30,9 @@ UPDATE = record(
     length=float,  # HMC's mean duration
     jitter=float,  # the share by which that varies
     address=int,  # that of a radial update's compiled step; 0 for HMC
-    rank=int,  # how many axes its affine map has
+    rank=int,  # how many axes HMC's affine map has, or rows a radial update's subspace
     steps=int,  # a fixed number of leapfrog steps, unless it is 0
+    dim=int,  # the dimension of the subspace that a radial update scales
 )
 
 
@@ -43,6 +44,8 @@ class Updates(NamedTuple):
     scales: Array
     axes: Array
     stretches: Array
+    #: A radial update scales these coordinates, or else the span of its axes.
+    coordinates: NDArray[np.bool_]
     #: The evaluations that V and dV/dx at one point count as.
     cost_of_both: int
 
@@ -61,24 +64,33 @@ def _log_norm(y: Array) -> float:
 
 @inner
 def _propose_radii(updates: Updates, which: int, state: State, work: Work, uniform: Array) -> None:
-    """Scale x about the centre, by a step in r = |(x - centre) / scales|."""
+    """Scale the part of x - centre that lies in the subspace, by a step in r = |part / scales|."""
+    settings = updates.settings[which]
     centre = updates.centres[which]
-    address = updates.settings[which].address
+    coordinates = updates.coordinates[which]
     y = work.scratch[0]
+    part = work.scratch[1]
     for chain in range(len(uniform)):
         x = state.now.x[chain]
         for i in range(x.size):
-            y[i] = (x[i] - centre[i]) / updates.scales[which, i]
-        log_radius = _log_norm(y)
-        move = state.moves[which, chain]
-        log_factor, log_weight = propose_radius(address, move, uniform[chain], log_radius, x.size)
+            y[i] = x[i] - centre[i]
+            part[i] = y[i] if coordinates[i] else 0.0
+        for k in range(settings.rank):
+            add(part, dot(updates.axes[which, k], y), updates.axes[which, k])
+        for i in range(x.size):
+            y[i] = part[i] / updates.scales[which, i]
+        log_factor, log_weight = propose_radius(
+            settings.address, state.moves[which, chain], uniform[chain], _log_norm(y), settings.dim
+        )
         point = work.new.at[chain]
         point.log_weight = log_weight
         point.value = 0.0
         point.wanted = not np.isnan(log_factor)
         factor = np.exp(log_factor)
         for i in range(x.size):
-            work.new.x[chain, i] = centre[i] + factor * (x[i] - centre[i])
+            # A whole coordinate is scaled from the centre, to keep the digits of a tiny factor.
+            rest = centre[i] if coordinates[i] else x[i] - part[i]
+            work.new.x[chain, i] = rest + factor * part[i]
 
 
 @inner
