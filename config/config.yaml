@@ -184,6 +184,46 @@ barriers:
     window_factor: 1.5
     shown: 1500  # draws in each picture of the plane
 
+scaling:
+  # A draw is one trajectory and then the sampler's steps, which docs/experiments.md describes.
+  # Each entry of `runs` makes a chain for every sampler and size; a size is Nt, or the toy model's d.
+  hubbard:
+    interaction: 18  # U
+    beta: 1
+    kappa: 1
+    leapfrog_steps: 40  # coarser steps tunnel through the walls by accident
+    graphs:  # any bipartite graphs; exact values reach six sites
+      - name: two_sites
+        bonds: [[0, 1]]
+        runs:
+          - {samplers: [whole], sizes: [1, 4], draws: 3e4}
+          - {samplers: [whole], sizes: [16], draws: 8e4}
+          - {samplers: [whole], sizes: [40], draws: 3e5}
+          - {samplers: [each_sum], sizes: [1, 4, 16, 40], draws: 2e4}
+          - {samplers: [all_sums, additive, shift, sample], sizes: [1, 4, 16, 40], draws: 4000}
+      - name: square
+        bonds: [[0, 1], [1, 2], [2, 3], [3, 0]]
+        runs:
+          - {samplers: [whole], sizes: [1, 2, 4], draws: 1.5e4}
+          - {samplers: [each_sum], sizes: [1, 4], draws: 2.5e4}
+          - {samplers: [each_sum], sizes: [16, 40], draws: 1e4}
+          - {samplers: [all_sums, additive, shift, sample], sizes: [1, 4, 40], draws: 2000}
+  cos2:
+    leapfrog_steps: 24
+    runs:
+      - {samplers: [whole], sizes: [2, 4, 8], draws: 4e4}
+      - {samplers: [each_sum], sizes: [2, 8, 32, 128], draws: 2000}
+  # sigma is `joint` / sqrt(k) where k > 1 directions are scaled together, and `single` for one.
+  # An additive step on a sum has the root mean square `additive`.
+  sigma: {joint: 2.5, single: 2, additive: 6}
+  # The first graph's chains with this Nt also measure the correlator.
+  correlator_slices: 16
+  # The whole field on the first graph, over sigma sqrt(d).
+  scan: {sizes: [1, 2, 4], sigmas: [0.8, 1.4, 2.5, 5, 10], draws: 2.5e4}
+  jobs: 2  # how the runs are split up; no result depends on it
+  analysis:
+    window_factor: 1.5
+
 blocks:
   cauchy: {dim: 10}
   # Generated data: a reference group with even odds, and a group for each effect on the log-odds.

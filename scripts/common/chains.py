@@ -86,6 +86,21 @@ def run_chain(
     )
 
 
+def sample_draws(
+    draws: int,
+    model: Model,
+    start: Array,
+    seed: int,
+    warmup: int = Options.warmup,
+    **arguments: Any,
+) -> Run:
+    """Return one chain of ``sample``, whose warnings stay in the run and are not printed."""
+    # The experiments judge each run by the exact law.
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        options = Options(draws, warmup, seed, progress=False)
+        return sample_model(model.native(), start[None], options, **arguments)
+
+
 def sample_for(
     evaluations: int,
     model: Model,
@@ -102,10 +117,7 @@ def sample_for(
     """
     seed, draws = int(rng.integers(2**63)), math.ceil(1.02 * evaluations / guess)
     while True:
-        # The experiments judge each run by the exact law.
-        with warnings.catch_warnings(action="ignore", category=UserWarning):
-            options = Options(draws, warmup, seed, progress=False)
-            run = sample_model(model.native(), start[None], options, **arguments)
+        run = sample_draws(draws, model, start, seed, warmup, **arguments)
         enough = math.ceil(evaluations * draws / run.evaluations)
         if enough <= draws:
             return run.draws[:, :enough], round(run.evaluations * enough / draws), run

@@ -14,8 +14,9 @@ from scripts.common.reliability import as_expected, miss, with_doubts
 from scripts.common.schedules import schedule_rows
 from scripts.common.step import Step, run
 from scripts.common.storage import Row, labelled, rows_of, tagged
+from scripts.common.walls import Cos2, Hubbard
 from scripts.extra_barriers.exact import exact_means, plane_quadrature
-from scripts.extra_barriers.models import Cos2, Hubbard, make_model
+from scripts.extra_barriers.models import make_model
 
 #: The map of a density reaches this many root mean squares of a coordinate from the origin.
 _MAP_WIDTH, _MAP_POINTS = 4, 81

@@ -7,7 +7,7 @@ from scipy.integrate import quad
 from scipy.linalg import block_diag, expm
 
 from scripts.common.storage import Array
-from scripts.extra_barriers.models import Cos2, Hubbard
+from scripts.common.walls import Cos2, Hubbard, cos2_moment
 
 # One species on two sites has the states: empty, site 0, site 1, both.
 _OCCUPATIONS = np.array([[0, 0], [1, 0], [0, 1], [1, 1]])
@@ -18,7 +18,7 @@ _CHARGES = (_OCCUPATIONS[:, None] - _OCCUPATIONS[None, :]).reshape(16, 2)
 def exact_means(model: Cos2 | Hubbard) -> dict[str, float]:
     """Return the mean of each of the model's observables."""
     if isinstance(model, Cos2):
-        norm, first, second = (_cos2_moment(power) for power in range(3))
+        norm, first, second = (cos2_moment(power) for power in range(3))
         return {"norm_squared": model.dim * second / norm, "abs_sum": model.dim * first / norm}
     return {"norm_squared": _norm_squared(model), "summed_radius": _summed_radius(model)}
 
@@ -29,10 +29,6 @@ def plane_quadrature(model: Cos2 | Hubbard, half_width: float, points: int) -> t
     grid = np.stack(np.meshgrid(axis, axis, indexing="ij"), axis=-1).reshape(-1, 2)
     weights = np.exp([-model.potential(point) for point in grid])
     return grid, weights / (weights.sum() * (axis[1] - axis[0]) ** 2)
-
-
-def _cos2_moment(power: int) -> float:
-    return quad(lambda x: x**power * math.exp(-x * x / 8) * math.cos(x) ** 2, 0, 30, limit=200)[0]
 
 
 def _state_weights(model: Hubbard, shift: Array) -> Array:

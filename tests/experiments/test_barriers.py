@@ -3,8 +3,8 @@ import pytest
 from scipy.linalg import expm
 
 from radial_updates import gamma_method
+from scripts.common.walls import Cos2, Hubbard
 from scripts.extra_barriers.exact import exact_means, plane_quadrature
-from scripts.extra_barriers.models import Cos2, Hubbard
 from scripts.extra_barriers.simulate import sample_run
 
 MODELS = [Cos2(1), Cos2(5), Hubbard(1, 18, 1, 1), Hubbard(8, 18, 1, 1), Hubbard(3, 4, 2, 0.7)]

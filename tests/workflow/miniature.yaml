@@ -47,6 +47,16 @@ barriers:
   schedules: {trajectories: [2], radial_steps: [8], evaluations: 2e4, replicas: 2}
   jobs: 1
   analysis: {shown: 100}
+scaling:
+  hubbard:
+    graphs:
+      - name: two_sites
+        bonds: [[0, 1]]
+        runs: [{samplers: [whole, each_sum, shift], sizes: [1, 4], draws: 300}]
+  cos2: {runs: [{samplers: [each_sum], sizes: [2], draws: 300}]}
+  correlator_slices: 4
+  scan: {sizes: [1], sigmas: [1, 2.5, 6.3], draws: 300}
+  jobs: 1
 blocks:
   cauchy: {dim: 2}
   logistic: {effects: [7]}
