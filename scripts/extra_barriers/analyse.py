@@ -81,18 +81,27 @@ def optimum_row(scan: list[Row]) -> Row:
 
 
 def schedule_table(chains: list[Sampled], window_factor: float) -> Iterator[Row]:
-    """Return each schedule's effective draws per evaluation, with the doubts about its chains."""
+    """Return each schedule's effective draws per evaluation, with the doubts about its chains.
+
+    A schedule's chains are judged together, as replicas. Among hundreds of short series that are
+    judged alone, one would raise a warning by chance.
+    """
+    names = ("norm_squared", "summed_radius")
     runs = []
-    doubts: dict[tuple[int, int], dict[str, str]] = {}
+    replicas: dict[tuple[int, int], list[Sampled]] = {}
     for chain in chains:
-        series = [chain.array(name) for name in ("norm_squared", "summed_radius")]
-        estimates = [gamma_method(values, window_factor=window_factor) for values in series]
+        estimates = [gamma_method(chain.array(name), window_factor=window_factor) for name in names]
         evaluations = float(chain.array("evaluations"))
         runs.append((chain.case, [e.n / (2 * e.tau_int * evaluations) for e in estimates]))
-        kinds = doubts.setdefault((chain.case["trajectories"], chain.case["radial_steps"]), {})
-        kinds |= {text.partition(":")[0]: text for e in estimates for text in e.warnings}
+        schedule = (chain.case["trajectories"], chain.case["radial_steps"])
+        replicas.setdefault(schedule, []).append(chain)
     for row in schedule_rows(runs):
-        yield with_doubts(row, doubts[row["trajectories"], row["radial_steps"]].values())
+        doubts = {}
+        for name in names:
+            series = [one.array(name) for one in replicas[row["trajectories"], row["radial_steps"]]]
+            for text in gamma_method(series, window_factor=window_factor).warnings:
+                doubts[text.partition(":")[0]] = text
+        yield with_doubts(row, doubts.values())
 
 
 def density_rows(model: Cos2 | Hubbard) -> list[Row]:
