@@ -10,6 +10,7 @@ import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+from radial_updates import __version__
 from scripts.common.markdown import with_error
 from scripts.docs import sections
 from scripts.machinery.committed import committed_results
@@ -27,6 +28,10 @@ def test_all_environments_pin_the_same_versions():
     assert conda["dependencies"][-1]["pip"] == pins("requirements.txt")
     run, dev = ({pin.split()[0] for pin in pins(f"requirements{end}.txt")} for end in ("", "-dev"))
     assert run <= dev
+
+
+def test_the_citation_names_the_version_of_the_package():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == __version__
 
 
 def test_the_pins_meet_the_declared_dependencies():

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from radial_updates._sampler.sample import sample
     from radial_updates._sampler.updates import HMC, Radial
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "HMC",
