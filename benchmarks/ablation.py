@@ -70,12 +70,12 @@ def exact_rates(seeds: range, settings: Settings) -> pd.Series:
 
 
 def real_rates(programs: dict[str, Any], seeds: range, settings: Settings) -> pd.Series:
-    ours = partial(database.ours, tuning=settings)
     rates = {}
     for name, program in programs.items():
-        found = [database.result(ours, program, seed) for seed in seeds]
+        with warnings.catch_warnings(action="ignore"):
+            found = [database.ours(program, seed, settings) for seed in seeds]
         rates[f"`{name.split('-')[-1]}`"] = np.median(
-            [one.effective / one.evaluations for one in found]
+            [database.effective_draws(one.draws) / one.evaluations for one in found]
         )
     return pd.Series(rates)
 
@@ -87,9 +87,9 @@ def cells(ratios: pd.Series) -> tuple[str, str]:
 def measure(folder: Path, seeds: int) -> list[Loss]:
     database.load_compiled_code()
     quick = {
-        name: program
-        for name, program in database.programs(folder)
-        if database.limited(database.ours, program, 1, SECONDS)
+        posterior.name: posterior.program
+        for posterior in database.posteriors(folder)
+        if not database.limited(database.ours, posterior, 1, SECONDS).failure
     }
     suites = [
         partial(rates, range(1, seeds + 1)) for rates in (exact_rates, partial(real_rates, quick))

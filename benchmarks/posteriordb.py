@@ -1,6 +1,8 @@
-"""Each posterior of posteriordb beside the better of Stan and nutpie, as a table and a picture."""
+"""Each posterior of posteriordb beside the best of three peers: a CSV, a picture and a table."""
 
 import sys
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -10,74 +12,95 @@ from benchmarks import database
 from benchmarks.harness import Row
 from radial_updates._cli.drawing import style
 
-SAMPLERS = {"ours": database.ours, "Stan": database.stan, "nutpie": database.nutpie_low_rank}
+SAMPLERS = {"ours": database.ours, **database.PEERS}
 RATES = {"per evaluation": "evaluations", "per CPU second": "seconds"}
-#: A posterior is compared if some sampler has so many effective draws of it, or if we fail.
+#: A peer with fewer effective draws has not converged, and no ratio is taken over it.
 ENOUGH = 100
-#: In the mean, a ratio counts as at most this, so that one pair of stuck peers cannot decide it.
+#: In the mean, a ratio counts as at most this, so that a few slow peers cannot decide it.
 CAP = 10
+#: The picture shows our runs without a result at this ratio.
+FLOOR = 0.1
 
 
 def runs(folder: Path, seeds: int, limit: int) -> pd.DataFrame:
-    """Return a row for each run that ended within the limit."""
+    """Return a row for every run, the failed ones included. Each core takes one run at a time."""
     database.load_compiled_code()
     rows = []
-    for posterior, program in database.programs(folder):
-        for seed in range(1, seeds + 1):
-            for name, sampler in SAMPLERS.items():
-                result = database.limited(sampler, program, seed, limit)
-                print(posterior, seed, name, result or "no result", file=sys.stderr)
-                if result:
-                    rows.append(
-                        {"posterior": posterior, "seed": seed, "by": name} | result._asdict()
-                    )
-    return pd.DataFrame(rows).set_index(["posterior", "seed", "by"])
+    with ProcessPoolExecutor(mp_context=get_context("fork")) as pool:
+        futures = {
+            (posterior.name, seed, name): pool.submit(
+                database.limited, sampler, posterior, seed, limit
+            )
+            for posterior in database.posteriors(folder)
+            for seed in range(1, seeds + 1)
+            for name, sampler in SAMPLERS.items()
+        }
+        for labels, future in futures.items():
+            print(*labels, future.result(), file=sys.stderr)
+            rows.append((*labels, *future.result()))
+    columns = ["posterior", "seed", "sampler", *database.Result._fields]
+    return pd.DataFrame(rows, columns=columns).convert_dtypes()
 
 
 def ratios(found: pd.DataFrame) -> pd.DataFrame:
-    """Return our rates over the better peer's; 0 where only a peer has a result."""
-    columns = {}
+    """Return our rates over the best peer's: 0 if we have no result, NaN if no peer converged."""
+    found = found.set_index(["posterior", "seed"])
+    own = found[found["sampler"] == "ours"]
+    peers = found[(found["sampler"] != "ours") & (found["effective"] >= ENOUGH)]
+    table = pd.DataFrame({"warned": own["warned"].eq(True), "effective": own["effective"]})
     for label, cost in RATES.items():
-        rates = (found["effective"] / found[cost]).unstack().reindex(columns=[*SAMPLERS])
-        columns[label] = rates.pop("ours").fillna(0) / rates.max(axis=1)
-    by_run = found.groupby(["posterior", "seed"])
-    table = pd.DataFrame(columns).assign(warned=by_run["warned"].any())
-    return table[(by_run["effective"].max() > ENOUGH) | (table["per evaluation"] == 0)].dropna()
+        best = (peers["effective"] / peers[cost]).groupby(["posterior", "seed"]).max()
+        table[label] = (own["effective"] / own[cost]).fillna(0) / best
+    return table
 
 
 def draw(table: pd.DataFrame, path: Path) -> None:
-    order = table["per CPU second"].groupby("posterior").median().sort_values().index
+    medians = table["per CPU second"].groupby("posterior").median()
+    order = medians.sort_values(na_position="first").index
     heights = order.get_indexer(table.index.get_level_values("posterior"))
+    converged = (table["effective"] >= ENOUGH).groupby("posterior").any()
     figure = style.new_figure(0.9 + 0.14 * len(order))
     panels = figure.subplots(1, 2, sharex=True, sharey=True)
     for axes, label in zip(panels, RATES, strict=True):
-        axes.set(xscale="log", xlabel=f"ours / the better peer, {label}", ylim=(-1, len(order)))
+        axes.set(xscale="log", xlabel=f"ours / the best peer, {label}", ylim=(-1, len(order)))
         axes.axvline(1, color=style.EXACT, linewidth=0.8)
         axes.grid(axis="y", linewidth=0.3)
         for warned, marker in ((False, "o"), (True, "x")):
             rows = ((table["warned"] | (table[label] == 0)) == warned).to_numpy()
-            values = table[label][rows].clip(lower=0.1)
+            values = table[label][rows].clip(lower=FLOOR)
             colours = np.where(values < 1, style.VERMILION, style.BLUE)
             axes.scatter(values, heights[rows], 12, colours, marker=marker)
+        for name in medians.index[medians.isna()]:
+            text = "the peers failed" if converged[name] else "all failed"
+            axes.text(1.15, order.get_loc(name), text, fontsize="small", va="center")
         axes.xaxis.set_major_formatter("{x:g}")
     panels[0].set_yticks(range(len(order)), [style.literal(name.split("-")[-1]) for name in order])
     panels[0].tick_params(axis="y", labelsize="small")
     style.save_figure(figure, path)
 
 
-def measure(folder: Path, seeds: int, limit: int, picture: Path) -> list[Row]:
-    table = ratios(runs(folder, seeds, limit))
-    draw(table, picture)
-    failed, rows = table["per evaluation"] == 0, []
+def summary(table: pd.DataFrame) -> list[Row]:
+    rows = []
     for label in RATES:
-        values = table[label][~failed]
+        compared = table[label].dropna()
+        values = compared[compared > 0]
         mean = np.exp(np.log(values.clip(upper=CAP)).mean())
         rows.append(
             Row(
                 f"effective draws {label}",
-                "the better of Stan and nutpie",
-                f"ahead in {(values > 1).sum()} of {len(table)} runs, no result in {failed.sum()}",
-                ratio=f"geometric mean {mean:.1f}, least {values.min():.2f}",
+                "the best of three peers",
+                f"ahead in {(values > 1).sum()} of {len(compared)} runs, "
+                f"no result in {len(compared) - len(values)}",
+                f"all failed in {len(table) - len(compared)} further runs",
+                f"geometric mean {mean:.1f}, least {values.min():.2f}",
             )
         )
     return rows
+
+
+def measure(folder: Path, seeds: int, limit: int, picture: Path) -> list[Row]:
+    record = picture.with_suffix(".csv")
+    runs(folder, seeds, limit).round(3).to_csv(record, index=False)
+    table = ratios(pd.read_csv(record))
+    draw(table, picture)
+    return summary(table)
