@@ -74,14 +74,14 @@ def nuts(density: Density) -> Sampler:
 
 
 def rates(density: Density, sampler: Sampler) -> np.ndarray:
-    """Return the median effective draws per 1000 evaluations, and per second."""
+    """Return the median effective draws: in all, per 1000 evaluations, and per second."""
     results = []
     for seed in SEEDS:
         began = time.process_time()
         draws, evaluations = sampler(seed)
         seconds = time.process_time() - began
         effective = targets.effective_draws(density, draws)
-        results.append((1000 * effective / evaluations, effective / seconds))
+        results.append((effective, 1000 * effective / evaluations, effective / seconds))
     return np.median(results, axis=0)
 
 
@@ -89,11 +89,10 @@ def measure() -> list[Row]:
     rows = []
     for name, density in CASES.items():
         with jax.enable_x64(True):
-            peers = rates(density, nuts(density))
+            effective, *peers = rates(density, nuts(density))
+        _, *own_rates = rates(density, ours(density))
         units = ("per 1000 evaluations", "per second")
-        figures = zip(units, rates(density, ours(density)), peers, strict=True)
-        rows += [
-            Row(f"{name}, {unit}", "", *map(targets.rounded, (own, peer, own / peer)))
-            for unit, own, peer in figures
-        ]
+        for unit, own, peer in zip(units, own_rates, peers, strict=True):
+            ratio = targets.ratio_cell(own, peer, effective)
+            rows.append(Row(f"{name}, {unit}", "", *map(targets.rounded, (own, peer)), ratio))
     return rows

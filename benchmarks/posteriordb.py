@@ -10,12 +10,11 @@ import pandas as pd
 
 from benchmarks import database
 from benchmarks.harness import Row
+from benchmarks.targets import ENOUGH
 from radial_updates._cli.drawing import style
 
 SAMPLERS = {"ours": database.ours, **database.PEERS}
 RATES = {"per evaluation": "evaluations", "per CPU second": "seconds"}
-#: A peer with fewer effective draws has not converged, and no ratio is taken over it.
-ENOUGH = 100
 #: In the mean, a ratio counts as at most this, so that a few slow peers cannot decide it.
 CAP = 10
 #: The picture shows our runs without a result at this ratio.

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
+#: A peer with fewer effective draws has not converged, and no ratio is taken over it.
+ENOUGH = 100
 SEEDS = range(1, 6)
 # Rubin's (1981) coaching effects and their standard errors.
 EFFECTS = np.array([28.0, 8, -3, 7, -1, 1, 18, 12])
@@ -183,3 +185,8 @@ def effective_draws(density: Density, draws: np.ndarray) -> float:
 def rounded(value: float) -> str:
     """Return a whole number, or two significant digits below 10."""
     return f"{value:.0f}" if value >= 10 else f"{value:.2g}"
+
+
+def ratio_cell(own: float, peer: float, peer_effective: float) -> str:
+    """Return the ratio of two rates, unless the peer has not converged."""
+    return rounded(own / peer) if peer_effective >= ENOUGH else "the peer failed"
