@@ -41,7 +41,9 @@ def overlay(command):
 def test_later_overlays_win_and_the_seed_wins_over_all(handover):
     Path("mine.yaml").write_text("seed: 3\r\nfig5:\r\n\tjobs: 2\r\n", encoding="utf-16")
     command, _ = handover("--config", "precision", "--config", "mine.yaml", "--seed", "0")
-    assert overlay(command) == {"seed": 0, "fig5": {"steps": "1e7", "replicas": "100", "jobs": "2"}}
+    assert overlay(command).keys() == {"seed", "fig5", "scaling"}
+    assert overlay(command)["seed"] == 0
+    assert overlay(command)["fig5"] == {"steps": "1e7", "replicas": "100", "jobs": "2"}
 
 
 def test_a_setting_wins_over_the_files(handover):
